@@ -1,0 +1,67 @@
+/** Stable: programs branch on these. */
+export type ErrorCode =
+  | "usage"
+  | "bad_signature"
+  | "unknown_class"
+  | "unknown_operation"
+  | "unknown_parameter"
+  | "unknown_placeholder"
+  | "ambiguous_name"
+  | "bad_parameter"
+  | "bad_value"
+  | "bad_template"
+  | "bad_configuration"
+  | "not_found"
+  | "not_allowed"
+  | "record_refused"
+  | "wrong_status"
+  | "file_unreadable"
+  | "file_broken"
+  | "file_ambiguous"
+  | "file_unsupported"
+  | "limit_exceeded"
+  | "key_column_missing"
+  | "columns_unmatched"
+  | "database_unavailable"
+  | "database_refused"
+  | "schema_newer"
+  | "interrupted"
+  | "internal";
+
+export interface ErrorDetails {
+  /** Where, and what is wrong. */
+  message: string;
+  /** What to do about it. */
+  hint?: string | undefined;
+  cause?: unknown;
+}
+
+/** A fault that a user can act on. Anything else that is thrown is a bug. */
+export class RowgateError extends Error {
+  override readonly name: string = "RowgateError";
+  readonly code: ErrorCode;
+  readonly hint: string | undefined;
+
+  constructor(code: ErrorCode, { message, hint, cause }: ErrorDetails) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    this.hint = hint;
+  }
+
+  toJSON(): { Code: ErrorCode; Message: string; Hint: string | null } {
+    return { Code: this.code, Message: this.message, Hint: this.hint ?? null };
+  }
+}
+
+/** The message and its hint as one text, for places that store or show a single string. */
+export function describeError(error: unknown): string {
+  if (error instanceof RowgateError && error.hint) return `${error.message} ${error.hint}`;
+  return error instanceof Error ? error.message : String(error);
+}
+
+const longestQuotedValue = 80;
+
+/** A user's value as it appears in a message: quoted, short, and free of control characters. */
+export function quoteValue(value: string): string {
+  return JSON.stringify(value.length > longestQuotedValue ? `${value.slice(0, longestQuotedValue)}…` : value);
+}
