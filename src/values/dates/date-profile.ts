@@ -1,0 +1,74 @@
+import { counted, detached, type Evidence } from "../evidence.js";
+import { isRealDate } from "./calendar.js";
+import { pairAt } from "./plain-iso.js";
+import { type DateReadings, readingsOf, splitDate, yearFirstReading } from "./written-date.js";
+import type { WrittenTime } from "./written-time.js";
+
+export interface DateProfile {
+  /** Values like `31/01/2025`. */
+  dayFirst?: Evidence;
+  /** Values like `01/31/2025`. */
+  monthFirst?: Evidence;
+  /** Values like `03/04/2025`. */
+  either?: Evidence;
+  /** Values like `25-01-31`, which could also start with their year. Each is counted above as well. */
+  maybeYearFirst?: Evidence;
+  /** How many values show that the year stands last. */
+  yearLast: number;
+  /** A date for each mix of separator, year width and possible orders. What reads these reads the whole column. */
+  samples: Record<string, string>;
+  /** How many values are eight digits that make a date in each order. */
+  compact: { ymd: number; dmy: number; mdy: number };
+}
+
+export type DateKind = "date" | "timestamp" | "timestamptz";
+
+const versionLike = /^(?:\d\.\d\d?\.\d\d|\d\d\.\d\.\d\d|\d{4}\.\d\.\d\d?|\d{4}\.\d\d\.\d)$/;
+
+/** Records what `value` shows, and returns the type that would suit it, if any. */
+export function addDate(profile: DateProfile, value: string, line: number): DateKind | undefined {
+  const written = splitDate(value);
+  const readings = written && readingsOf(written);
+  const date = readings && (readings.certain ?? readings.dmy ?? readings.mdy ?? readings.ymd);
+  if (!written || !readings || !date) return undefined;
+  const { dateText, time } = written;
+  if (readings.certain === undefined) addOrder(profile, readings, dateText, line);
+  // A date format of eight digits could read these otherwise.
+  else if (time && /^\d{8}$/.test(dateText)) profile.samples.compact ??= detached(dateText);
+  if (written.beforeChrist || date.year > 9999 || versionLike.test(dateText)) return undefined;
+  return kindWith(time);
+}
+
+/** Records a value of eight characters, in case it is a date such as `20250131`. */
+export function addCompactDate(profile: DateProfile, value: string, line: number): void {
+  const [first, second, third, fourth] = [pairAt(value, 0), pairAt(value, 2), pairAt(value, 4), pairAt(value, 6)];
+  if (first < 0 || second < 0 || fourth < 0) return;
+  if (third === 19 || third === 20) {
+    if (isRealDate(third * 100 + fourth, second, first)) profile.compact.dmy++;
+    if (isRealDate(third * 100 + fourth, first, second)) profile.compact.mdy++;
+    addDate(profile, value, line);
+  } else if (first >= 10 && isRealDate(first * 100 + second, third, fourth)) profile.compact.ymd++;
+}
+
+function addOrder(profile: DateProfile, readings: DateReadings, dateText: string, line: number): void {
+  const { dmy, mdy, ymd, separator } = readings;
+  const hasFullYear = /\d{4}$/.test(dateText);
+  const layout = `${separator}${hasFullYear ? 4 : 2}${dmy ? "d" : ""}${mdy ? "m" : ""}${ymd ? "y" : ""}`;
+  profile.samples[layout] ??= detached(dateText);
+
+  if (dmy && !mdy) profile.dayFirst = counted(profile.dayFirst, dateText, line);
+  else if (mdy && !dmy) profile.monthFirst = counted(profile.monthFirst, dateText, line);
+  else if (dmy && dmy.day !== dmy.month) profile.either = counted(profile.either, dateText, line);
+
+  const yearLast = dmy ?? mdy;
+  const yearFirst = yearFirstReading(readings);
+  if (yearLast === undefined) return;
+  if (yearFirst === undefined) profile.yearLast++;
+  else if (yearFirst.year !== yearLast.year) profile.maybeYearFirst = counted(profile.maybeYearFirst, dateText, line);
+}
+
+function kindWith(time: WrittenTime | undefined): DateKind | undefined {
+  if (time === undefined) return "date";
+  if (time.fraction.length > 6) return undefined;
+  return time.offset === undefined ? "timestamp" : "timestamptz";
+}
