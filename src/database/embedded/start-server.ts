@@ -13,6 +13,8 @@ import type { ServerLayout } from "./server-layout.js";
 
 /** A longer log is emptied at the next start. */
 const longestLogBytes = 1_000_000;
+/** A server that is killed on its way up this many times is most likely out of memory. */
+const mostLaunches = 3;
 /** What PostgreSQL says when it loses a race with a killed command's server, or with a killed server's processes. */
 const passingRefusal = /pre-existing shared memory block|lock file ".*" (already exists|is empty)/;
 
@@ -20,7 +22,7 @@ const passingRefusal = /pre-existing shared memory block|lock file ".*" (already
  * Creates and starts the server unless its process exists. Needs the home's lock.
  * It may return with the server still on its way up or down, so the caller connects and, failing that, calls again.
  */
-export async function startServer(server: ServerLayout, notify: Notify): Promise<void> {
+export async function startServer(server: ServerLayout, notify: Notify, launchesLeft = mostLaunches): Promise<void> {
   await stopIfSocketDeleted(server, notify);
   if (await findPostmaster(server)) return;
   const account = await serverAccount(server.serverFolder);
@@ -36,6 +38,7 @@ export async function startServer(server: ServerLayout, notify: Notify): Promise
     if ((await findPostmaster(server))?.ready) return;
     await patience.pause();
   }
+  if (launch.ending === "SIGKILL" && launchesLeft > 1) return startServer(server, notify, launchesLeft - 1);
   const log = (await readFile(server.logFile)).subarray(launch.logOffset).toString();
   if (passingRefusal.test(log)) return;
   throw serverFailure(
