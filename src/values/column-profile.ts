@@ -1,10 +1,9 @@
 import type { Cell, TypedCell } from "./cell.js";
-import { addCompactDate, addDate, type DateProfile } from "./dates/date-profile.js";
-import { isoTimestampPattern, startsWithIsoDate } from "./dates/plain-iso.js";
+import { addCompactDate, addDate, addPlainDate, type DateProfile } from "./dates/date-profile.js";
+import { isoTimestampPattern, startsWithIsoDate } from "./dates/plain-date.js";
 import { readTime } from "./dates/written-time.js";
 import { addNumber, addPlainNumber, addTypedNumber, type NumberProfile } from "./numbers/number-profile.js";
 import { booleanPairs } from "./scalar-converters.js";
-import { textInFormula } from "./text-converter.js";
 
 export type ValueKind = "boolean" | "number" | "date" | "time" | "timestamp" | "timestamptz" | "uuid" | "text";
 
@@ -16,8 +15,6 @@ export interface ColumnProfile {
   kinds: ValueKind[];
   /** The words for true and false seen, in lower case. */
   booleanWords: string[];
-  /** Whether any value is written like `="00123"`. */
-  textFormulas: boolean;
   numbers: NumberProfile;
   dates: DateProfile;
 }
@@ -33,7 +30,6 @@ const mayBeEvidence =
 /** Gathers a `ColumnProfile`, in constant memory. */
 export class ColumnProfiler {
   #values = 0;
-  #textFormulas = false;
   #isText = false;
   #lastKind: ValueKind | undefined;
   readonly #kinds = new Set<ValueKind>();
@@ -58,7 +54,6 @@ export class ColumnProfiler {
       values: this.#values,
       kinds: [...this.#kinds],
       booleanWords: [...this.#booleanWords],
-      textFormulas: this.#textFormulas,
       numbers: structuredClone(this.#numbers),
       dates: structuredClone(this.#dates),
     };
@@ -72,16 +67,11 @@ export class ColumnProfiler {
       if (isoTimestamp.test(value)) return "timestamp";
       if (isoTimestampWithOffset.test(value)) return "timestamptz";
     }
-    const inFormula = textInFormula(value);
-    if (inFormula !== undefined) {
-      this.#textFormulas = true;
-      if (inFormula !== "") this.#addText(inFormula, line);
-      return "text";
-    }
+    if (addPlainDate(this.#dates, value, line)) return "date";
     // One stray word makes the column text, but its destination may still be a number or a date.
     if (this.#isText && !mayBeEvidence.test(value)) return "text";
     const trimmed = value.trim();
-    if (trimmed !== value) return trimmed === "" || trimmed.startsWith("=") ? "text" : this.#addText(trimmed, line);
+    if (trimmed !== value) return trimmed === "" ? "text" : this.#addText(trimmed, line);
     return this.#addUncommon(value, line);
   }
 

@@ -34,8 +34,6 @@ export interface Convention {
   /** The DateFormat setting, which stands in place of `dateOrder`. */
   readonly dateFormat?: string | undefined;
   readonly timeZone?: string | undefined;
-  /** Whether `="00123"` means `00123`. */
-  readonly textFormulas?: boolean | undefined;
 }
 
 /** Settings win over evidence. What neither settles is recorded, for `ambiguityOf` to report if it matters. */
@@ -48,7 +46,6 @@ export function decideConvention(profile: ColumnProfile, settings: ValueSettings
     ...(typeof dateOrder === "string" && { dateLayout: datePattern(profile.dates, dateOrder) }),
     ...(dateFormat && { dateFormat }),
     ...(timeZone && { timeZone }),
-    ...(profile.textFormulas && { textFormulas: true }),
   };
 }
 

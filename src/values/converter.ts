@@ -6,7 +6,7 @@ import { dateConverter, timestampConverter } from "./dates/date-converters.js";
 import { timeConverter } from "./dates/time-converter.js";
 import { floatConverter, integerConverter, numericConverter } from "./numbers/number-converters.js";
 import { convertBoolean, convertBytea, convertJson, convertUuid, enumConverter } from "./scalar-converters.js";
-import { storableText, textConverter, textInFormula } from "./text-converter.js";
+import { storableText, textConverter } from "./text-converter.js";
 import { ValueError } from "./value-error.js";
 
 /** Returns text that PostgreSQL reads as that value whatever its DateStyle and TimeZone, or throws a `ValueError`. */
@@ -21,11 +21,10 @@ export type TextConverter = (text: string) => string;
 export function converterFor(type: ColumnType, convention: Convention = {}): Converter {
   const convertText = textConverterFor(type, convention);
   const convertTyped = typedConverterFor(type, convention);
-  const unwraps = convention.textFormulas === true;
   return (cell) => {
     if (typeof cell !== "string") return convertTyped(cell);
     try {
-      return convertText(unwraps ? (textInFormula(cell) ?? cell) : cell);
+      return convertText(cell);
     } catch (error) {
       // A NUL is invisible, so "is not a number" would puzzle. Looking only now keeps it off the good path.
       storableText(cell);

@@ -44,7 +44,7 @@ function sqlTypeOf(profile: ColumnProfile, convention: Convention): SqlType {
     case "date":
     case "timestamp":
     case "timestamptz":
-      return typeof convention.dateOrder === "object" || readsEverySample(profile, convention) ? kind : "text";
+      return typeof convention.dateOrder === "object" || readsEverySample(profile, kind, convention) ? kind : "text";
     default:
       return kind;
   }
@@ -70,8 +70,8 @@ function fitsCompactFormat({ values, dates: { compact } }: ColumnProfile, { date
   return values > 0 && counts.get(dateFormat?.toLowerCase() ?? "") === values;
 }
 
-function readsEverySample({ dates }: ColumnProfile, convention: Convention): boolean {
-  const convert = converterFor(typesBySql.date, convention);
+function readsEverySample({ dates }: ColumnProfile, sql: SqlType, convention: Convention): boolean {
+  const convert = converterFor(typesBySql[sql], convention);
   try {
     for (const sample of Object.values(dates.samples)) convert(sample);
     return true;

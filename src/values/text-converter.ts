@@ -24,12 +24,6 @@ export function textConverter(maxLength: number | undefined, padded: boolean): T
   };
 }
 
-/** The text inside `="00123"`, which exporters write to stop Excel from dropping zeros. */
-export function textInFormula(text: string): string | undefined {
-  if (text.charCodeAt(0) !== 0x3d || text[1] !== '"') return undefined;
-  return text.indexOf('"', 2) === text.length - 1 ? text.slice(2, -1) : undefined;
-}
-
 function countCodePoints(text: string): number {
   let count = 0;
   for (let index = 0; index < text.length; index++) {

@@ -3,7 +3,7 @@ import type { TextConverter } from "../converter.js";
 import { ValueError } from "../value-error.js";
 import { type CalendarDate, dateOfDayNumber, dayNumber, isoDate, secondsInDay } from "./calendar.js";
 import { type DateAndTime, dateReader } from "./date-reader.js";
-import { isoTimestampPattern, startsWithIsoDate } from "./plain-iso.js";
+import { isoClockSeconds, isoTimestampPattern, plainReadingsOf, startsWithIsoDate } from "./plain-date.js";
 import { offsetOfLocalTime, timeZoneNamed } from "./time-zone.js";
 import { checkPrecision, isoOffset, isoTime } from "./written-time.js";
 
@@ -13,8 +13,11 @@ const lastDayOfTimestamps = dayNumber({ year: 294_276, month: 12, day: 31 });
 
 export function dateConverter(convention: Convention): TextConverter {
   const read = dateReader(convention, "is not a date");
+  const order = typeof convention.dateOrder === "string" && !convention.dateFormat ? convention.dateOrder : undefined;
   return (text) => {
     if (text.length === 10 && startsWithIsoDate(text)) return text;
+    const plain = order && plainReadingsOf(text)?.[order];
+    if (plain) return isoDate(plain);
     const infinite = infinityIn(text);
     if (infinite !== undefined) return infinite;
     const value = read(text);
@@ -37,11 +40,13 @@ export function timestampConverter(
   const read = dateReader(convention, "is not a date and time");
   const isZoned = kind === "timestamptz";
   const readyAsItIs = isoTimestampPattern(precision, isZoned);
-  const readyInUtc = isZoned && timeZone === undefined ? isoTimestampPattern(precision, false) : undefined;
+  const lacksOnlyOffset = isZoned ? isoTimestampPattern(precision, false) : undefined;
   return (text) => {
     if (startsWithIsoDate(text)) {
       if (readyAsItIs.test(text)) return text;
-      if (readyInUtc?.test(text)) return `${text}+00:00`;
+      if (lacksOnlyOffset?.test(text)) {
+        return text + (timeZone ? isoOffset(offsetOfLocalTime(timeZone, isoClockSeconds(text))) : "+00:00");
+      }
     }
     const infinite = infinityIn(text);
     if (infinite !== undefined) return infinite;

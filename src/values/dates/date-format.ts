@@ -110,6 +110,8 @@ function expressionFor(tokens: readonly Token[]): RegExp {
 function fieldExpression({ field, text }: Token, touchesDigits: boolean): string {
   switch (field) {
     case "year":
+      // From 1300 on, a year cannot be the MMdd of an ISO date: ddMMyyyy must not put 20111012 in the year 1012.
+      if (text.length === 4 && touchesDigits) return "(?:1[3-9]|[2-9]\\d)\\d\\d";
       return text.length === 4 || touchesDigits ? `\\d{${text.length}}` : "\\d{4}|\\d\\d";
     case "name":
     case "weekday":

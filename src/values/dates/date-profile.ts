@@ -1,6 +1,6 @@
 import { counted, detached, type Evidence } from "../evidence.js";
 import { isRealDate } from "./calendar.js";
-import { pairAt } from "./plain-iso.js";
+import { pairAt, plainReadingsOf } from "./plain-date.js";
 import { type DateReadings, readingsOf, splitDate, yearFirstReading } from "./written-date.js";
 import type { WrittenTime } from "./written-time.js";
 
@@ -25,6 +25,15 @@ export type DateKind = "date" | "timestamp" | "timestamptz";
 
 const versionLike = /^(?:\d\.\d\d?\.\d\d|\d\d\.\d\.\d\d|\d{4}\.\d\.\d\d?|\d{4}\.\d\d\.\d)$/;
 
+/** The fast path of `addDate`, for the likes of `31/01/2025`. False if the value is not one of those. */
+export function addPlainDate(profile: DateProfile, value: string, line: number): boolean {
+  const readings = plainReadingsOf(value);
+  if (!readings?.dmy && !readings?.mdy) return false;
+  addSample(profile, readings, true, value);
+  addOrder(profile, readings, value, line);
+  return true;
+}
+
 /** Records what `value` shows, and returns the type that would suit it, if any. */
 export function addDate(profile: DateProfile, value: string, line: number): DateKind | undefined {
   const written = splitDate(value);
@@ -32,9 +41,10 @@ export function addDate(profile: DateProfile, value: string, line: number): Date
   const date = readings && (readings.certain ?? readings.dmy ?? readings.mdy ?? readings.ymd);
   if (!written || !readings || !date) return undefined;
   const { dateText, time } = written;
-  if (readings.certain === undefined) addOrder(profile, readings, dateText, line);
-  // A date format of eight digits could read these otherwise.
-  else if (time && /^\d{8}$/.test(dateText)) profile.samples.compact ??= detached(dateText);
+  if (readings.certain === undefined) {
+    addSample(profile, readings, /\d{4}$/.test(dateText), value);
+    addOrder(profile, readings, dateText, line);
+  }
   if (written.beforeChrist || date.year > 9999 || versionLike.test(dateText)) return undefined;
   return kindWith(time);
 }
@@ -50,12 +60,16 @@ export function addCompactDate(profile: DateProfile, value: string, line: number
   } else if (first >= 10 && isRealDate(first * 100 + second, third, fourth)) profile.compact.ymd++;
 }
 
-function addOrder(profile: DateProfile, readings: DateReadings, dateText: string, line: number): void {
-  const { dmy, mdy, ymd, separator } = readings;
-  const hasFullYear = /\d{4}$/.test(dateText);
-  const layout = `${separator}${hasFullYear ? 4 : 2}${dmy ? "d" : ""}${mdy ? "m" : ""}${ymd ? "y" : ""}`;
-  profile.samples[layout] ??= detached(dateText);
+function addSample(profile: DateProfile, readings: DateReadings, hasFullYear: boolean, value: string): void {
+  const { dmy, mdy, ymd, separator = "" } = readings;
+  // A bit set, to spare building a text key for each value.
+  const layout =
+    "/.-".indexOf(separator || " ") + 1 + (hasFullYear ? 4 : 0) + (dmy ? 8 : 0) + (mdy ? 16 : 0) + (ymd ? 32 : 0);
+  profile.samples[layout] ??= detached(value);
+}
 
+function addOrder(profile: DateProfile, readings: DateReadings, dateText: string, line: number): void {
+  const { dmy, mdy } = readings;
   if (dmy && !mdy) profile.dayFirst = counted(profile.dayFirst, dateText, line);
   else if (mdy && !dmy) profile.monthFirst = counted(profile.monthFirst, dateText, line);
   else if (dmy && dmy.day !== dmy.month) profile.either = counted(profile.either, dateText, line);
@@ -63,8 +77,11 @@ function addOrder(profile: DateProfile, readings: DateReadings, dateText: string
   const yearLast = dmy ?? mdy;
   const yearFirst = yearFirstReading(readings);
   if (yearLast === undefined) return;
-  if (yearFirst === undefined) profile.yearLast++;
-  else if (yearFirst.year !== yearLast.year) profile.maybeYearFirst = counted(profile.maybeYearFirst, dateText, line);
+  if (yearFirst === undefined) {
+    // One mistyped 25-02-30 must not turn a whole column of yy-MM-dd round.
+    const couldBeSlip = dmy && readings.separator === "-" && /^\d\d-\d\d-(?:29|30|31)$/.test(dateText);
+    if (!couldBeSlip) profile.yearLast++;
+  } else if (yearFirst.year !== yearLast.year) profile.maybeYearFirst = counted(profile.maybeYearFirst, dateText, line);
 }
 
 function kindWith(time: WrittenTime | undefined): DateKind | undefined {

@@ -1,7 +1,7 @@
 import type { TextConverter } from "../converter.js";
 import { ValueError } from "../value-error.js";
 import { secondsInDay } from "./calendar.js";
-import { isoTimeSource } from "./plain-iso.js";
+import { isoTimeSource } from "./plain-date.js";
 import { constantOffset } from "./time-zone.js";
 import { splitDate } from "./written-date.js";
 import { checkPrecision, isoOffset, isoTime, readTime } from "./written-time.js";
