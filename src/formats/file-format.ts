@@ -13,8 +13,12 @@ export interface ByteSource {
 export interface LayoutSettings {
   Format?: string | undefined;
   Sheet?: string | undefined;
-  /** The header's line or worksheet row, from 1. */
+  /** The header's line or worksheet row, from 1; 0 when the file has no header. */
   HeaderRow?: number | undefined;
+  /** Names for the columns, from the left. They replace the header's; without `HeaderRow`, no header is expected. */
+  Columns?: readonly string[] | undefined;
+  /** Reads fixed-width text: the width of each column, in characters. */
+  Widths?: readonly number[] | undefined;
   Delimiter?: string | undefined;
   Encoding?: string | undefined;
   RecordPath?: string | undefined;

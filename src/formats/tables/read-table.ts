@@ -1,0 +1,89 @@
+import { quoteValue } from "../../errors.js";
+import type { ReadContext, RowBatch, SourceTable } from "../file-format.js";
+import { Batcher, batchWeight, weigh } from "./batcher.js";
+import { chooseHeader, type TablePlace } from "./choose-header.js";
+import { ColumnLayout } from "./column-layout.js";
+import { filledTexts, type RawRow } from "./raw-row.js";
+
+export interface TableOptions {
+  readonly fileName: string;
+  readonly sheet?: string;
+  /** Called once, before the first batch. `headerRow` is 0 when there is no header. */
+  onHeader(headerRow: number, columns: readonly string[]): void;
+}
+
+/** How many rows the header and the delimiter are judged by. */
+export const sampleRows = 100;
+
+/** Turns the raw rows of a text file or a worksheet into a table: finds the header, names the columns, batches. */
+export async function* readTable(
+  groups: AsyncIterable<readonly RawRow[]>,
+  { fileName, sheet, onHeader }: TableOptions,
+  context: ReadContext,
+): AsyncIterable<RowBatch> {
+  const place: TablePlace =
+    sheet === undefined
+      ? { name: fileName, unit: "line" }
+      : { name: `${fileName}, sheet ${quoteValue(sheet)}`, unit: "row" };
+  let open: { layout: ColumnLayout; batcher: Batcher } | undefined;
+  let last: RawRow | undefined;
+
+  for await (let rows of sampleFirst(groups, context.settings.HeaderRow ?? 0)) {
+    if (!open) {
+      const header = chooseHeader(place, rows.slice(0, sampleRows), context);
+      rows = [...header.rowsBelow, ...rows.slice(sampleRows)];
+      const headerPlace = header.line === 0 ? place.name : `${place.name}, ${place.unit} ${header.line}`;
+      const layout = new ColumnLayout(headerPlace, header.names, header.rowsBelow, sheet !== undefined);
+      const table: SourceTable = sheet === undefined ? { columns: layout.columns } : { sheet, columns: layout.columns };
+      open = { layout, batcher: new Batcher(table) };
+      onHeader(header.line, layout.columns);
+    }
+    for (const row of rows) {
+      const batch = open.batcher.add(open.layout.arrange(row));
+      if (batch) yield batch;
+    }
+    last = rows.at(-1) ?? last;
+  }
+  if (!open) return;
+  if (last && open.layout.columns.length > 1) warnOfFooter(place, last, context);
+  yield* open.batcher.finish();
+}
+
+/** The rows from `firstLine` on, regrouped so that the first group is a full sample. There is always a first group. */
+async function* sampleFirst(
+  groups: AsyncIterable<readonly RawRow[]>,
+  firstLine: number,
+): AsyncIterable<readonly RawRow[]> {
+  let sample: RawRow[] | undefined = [];
+  let weight = 0;
+  for await (const rows of groups) {
+    if (!sample) {
+      yield rows;
+      continue;
+    }
+    for (const row of rows) {
+      if (row.line < firstLine) continue;
+      sample.push(row);
+      weight += weigh(row.cells);
+    }
+    if (sample.length < sampleRows && weight < batchWeight) continue;
+    yield sample;
+    sample = undefined;
+  }
+  if (sample) yield sample;
+}
+
+const footerPattern =
+  /^((grand |sub-?)?totals?|totaal|totale|sum|summe|gesamt(summe)?):?$|^```$|^\(\d+ rows?( affected)?\)$|^end of (report|file)/i;
+
+/** A totals row cannot be told from data for certain, so it is read like any other, and named. */
+function warnOfFooter({ name, unit }: TablePlace, last: RawRow, { warn }: ReadContext): void {
+  const label = filledTexts(last)
+    .slice(0, 2)
+    .find((text) => footerPattern.test(text));
+  if (label === undefined) return;
+  warn(
+    `${name}: the last row, ${unit} ${last.line} (${quoteValue(label)}), looks like a total or a footer but was read ` +
+      "as data. Remove it from the file if it is not a record.",
+  );
+}
