@@ -20,10 +20,10 @@ export const builtInFormats: Readonly<Record<BuiltInFormatName, FileFormat>> = {
   xlsx: lazyFormat("xlsx", isZip, async () => (await import("./excel/read-xlsx.js")).readXlsx),
   xls: wholeWorkbookFormat("xls", isCompoundFile),
   xlsb: wholeWorkbookFormat("xlsb", isZip),
-  ods: wholeWorkbookFormat("ods", isZip),
+  ods: lazyFormat("ods", isZip, async () => (await import("./excel/read-ods.js")).readOds),
 };
 
-function wholeWorkbookFormat(name: "xls" | "xlsb" | "ods", detect: FileFormat["detect"]): FileFormat {
+function wholeWorkbookFormat(name: "xls" | "xlsb", detect: FileFormat["detect"]): FileFormat {
   return lazyFormat(name, detect, async () => {
     const { readWholeWorkbook } = await import("./excel/read-whole-workbook.js");
     return (source, context) => readWholeWorkbook(name, source, context);

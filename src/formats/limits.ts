@@ -24,11 +24,11 @@ export const limits = {
   /** The parts that describe a workbook: its list of sheets, styles and relationships. */
   workbookPartBytes: 32 * mebibyte,
   /** As UTF-8, counting four bytes more for each string. */
-  sharedStringBytes: 128 * mebibyte,
-  /** `.xls`, `.xlsb` and `.ods` are read whole, at many times their unpacked size. */
-  wholeWorkbookBytes: { xls: 10 * mebibyte, xlsb: 10 * mebibyte, ods: 24 * mebibyte },
-  /** Filled cells of an `.ods`, where one element can stand for millions. */
-  wholeWorkbookCells: 500_000,
+  sharedStringBytes: 96 * mebibyte,
+  /** `.xls` and `.xlsb` are loaded whole, which takes about 40 and 15 times their unpacked size in memory. */
+  wholeWorkbookBytes: { xls: 4 * mebibyte, xlsb: 10 * mebibyte },
+  /** The filled cells that one repeated row of an `.ods` may stand for. */
+  repeatedCells: 1_000_000,
 } as const;
 
 /** `excess` completes "`place` has …", as in "more than 16,384 columns". */

@@ -8,6 +8,8 @@ import { readTable } from "../tables/read-table.js";
 export interface Worksheet {
   readonly name: string;
   readonly isVisible: boolean;
+  /** Absent when the only way to know is to read it. */
+  readonly hasData?: boolean;
   /** The filled rows in groups, from the top each time it is called. */
   rows(): AsyncIterable<RawRow[]>;
 }
@@ -48,13 +50,14 @@ export async function* readSheets(
 async function visibleWithData(sheets: readonly Worksheet[]): Promise<Worksheet[]> {
   const found: Worksheet[] = [];
   for (const sheet of sheets.filter(({ isVisible }) => isVisible)) {
-    for await (const rows of sheet.rows()) {
-      if (rows.length === 0) continue;
-      found.push(sheet);
-      break;
-    }
+    if (sheet.hasData ?? (await hasRows(sheet))) found.push(sheet);
   }
   return found;
+}
+
+async function hasRows(sheet: Worksheet): Promise<boolean> {
+  for await (const rows of sheet.rows()) if (rows.length > 0) return true;
+  return false;
 }
 
 function findSheet(fileName: string, sheets: readonly Worksheet[], name: string): Worksheet {

@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import type { CellObject, WorkBook } from "@e965/xlsx";
 import { describeError } from "../../errors.js";
 import type { ByteSource, ReadContext, RowBatch } from "../file-format.js";
@@ -23,7 +24,7 @@ const errorTexts = new Map<unknown, string>([
 
 const rowsPerGroup = 500;
 
-/** `.xls`, `.xlsb` and `.ods`, which SheetJS loads whole. Their cells get the same treatment as those of an `.xlsx`. */
+/** `.xls` and `.xlsb`, which SheetJS loads whole. Their cells get the same treatment as those of an `.xlsx`. */
 export async function* readWholeWorkbook(
   format: WholeWorkbookFormat,
   source: ByteSource,
@@ -55,7 +56,6 @@ export async function* readWholeWorkbook(
 
 async function load(source: ByteSource): Promise<WorkBook> {
   // The CommonJS build brings the code pages that workbooks from before 1997 need.
-  const { createRequire } = await import("node:module");
   const sheetJs: typeof import("@e965/xlsx") = createRequire(import.meta.url)("@e965/xlsx");
   const bytes = await source.read(0, source.size);
   try {

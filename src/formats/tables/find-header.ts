@@ -46,7 +46,7 @@ function judge(rows: readonly RawRow[], texts: string[][], index: number, curren
   if (!row || names.length < 2 || isValue(names[0] ?? "") || tableRowsBelow < below.length / 2) return "no";
 
   const allNames = !names.some(isValue) && !recursBelow(row, below);
-  const usual = names.some((name) => usualHeaderWord.test(name.replace(/(?<=[a-z])(?=[A-Z])/g, " ")));
+  const usual = names.some(isUsualName);
   const contrast = standsOverValues(row, below);
   const previous = rows[index - 1];
   const gap = previous !== undefined && row.line > (previous.lastLine ?? previous.line) + 1;
@@ -65,8 +65,7 @@ function judge(rows: readonly RawRow[], texts: string[][], index: number, curren
   if (widest >= names.length) {
     // Details such as "Exported, 2024-01-31" can be as wide as a narrow table.
     const details = above.length <= 10 && widest <= 3 && above.some((cells) => cells.some(isValue));
-    const header = rows[current];
-    const isTable = header && (texts[current]?.length ?? 0) > 1 && standsOverValues(header, rows.slice(current + 1));
+    const isTable = (texts[current] ?? []).some(isUsualName);
     const labelled = above.every(([label = "", ...rest]) => rest.length === 0 || label.endsWith(":"));
     return (labelled || (gap && details && !isTable)) && contrast && usual ? "yes" : "no";
   }
@@ -76,6 +75,10 @@ function judge(rows: readonly RawRow[], texts: string[][], index: number, curren
 
 function isValue(text: string): boolean {
   return text.length < 200 && valuePattern.test(text);
+}
+
+function isUsualName(text: string): boolean {
+  return text.length < 200 && usualHeaderWord.test(text.replace(/(?<=[a-z])(?=[A-Z])/g, " "));
 }
 
 function readsAsTitle(text: string): boolean {

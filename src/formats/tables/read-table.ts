@@ -3,7 +3,8 @@ import type { ReadContext, RowBatch, SourceTable } from "../file-format.js";
 import { Batcher, batchWeight, weigh } from "./batcher.js";
 import { chooseHeader, type TablePlace } from "./choose-header.js";
 import { ColumnLayout } from "./column-layout.js";
-import { filledTexts, type RawRow } from "./raw-row.js";
+import type { RawRow } from "./raw-row.js";
+import { isFence, warnOfFooter, warnOfUnits } from "./stray-rows.js";
 
 export interface TableOptions {
   readonly fileName: string;
@@ -27,9 +28,11 @@ export async function* readTable(
       : { name: `${fileName}, sheet ${quoteValue(sheet)}`, unit: "row" };
   let open: { layout: ColumnLayout; batcher: Batcher } | undefined;
   let last: RawRow | undefined;
+  let isFenced = false;
 
   for await (let rows of sampleFirst(groups, context.settings.HeaderRow ?? 0)) {
     if (!open) {
+      isFenced = rows[0] !== undefined && isFence(rows[0]);
       const header = chooseHeader(place, rows.slice(0, sampleRows), context);
       rows = [...header.rowsBelow, ...rows.slice(sampleRows)];
       const headerPlace = header.line === 0 ? place.name : `${place.name}, ${place.unit} ${header.line}`;
@@ -37,7 +40,9 @@ export async function* readTable(
       const table: SourceTable = sheet === undefined ? { columns: layout.columns } : { sheet, columns: layout.columns };
       open = { layout, batcher: new Batcher(table) };
       onHeader(header.line, layout.columns);
+      warnOfUnits(place, header.rowsBelow, context);
     }
+    if (isFenced) rows = rows.filter((row) => !isFence(row));
     for (const row of rows) {
       const batch = open.batcher.add(open.layout.arrange(row));
       if (batch) yield batch;
@@ -71,19 +76,4 @@ async function* sampleFirst(
     sample = undefined;
   }
   if (sample) yield sample;
-}
-
-const footerPattern =
-  /^((grand |sub-?)?totals?|totaal|totale|sum|summe|gesamt(summe)?):?$|^```$|^\(\d+ rows?( affected)?\)$|^end of (report|file)/i;
-
-/** A totals row cannot be told from data for certain, so it is read like any other, and named. */
-function warnOfFooter({ name, unit }: TablePlace, last: RawRow, { warn }: ReadContext): void {
-  const label = filledTexts(last)
-    .slice(0, 2)
-    .find((text) => footerPattern.test(text));
-  if (label === undefined) return;
-  warn(
-    `${name}: the last row, ${unit} ${last.line} (${quoteValue(label)}), looks like a total or a footer but was read ` +
-      "as data. Remove it from the file if it is not a record.",
-  );
 }
