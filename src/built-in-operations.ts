@@ -1,0 +1,16 @@
+import { attachmentOperations } from "./attachments/attachment-operations.js";
+import { writeOperations } from "./classes/save/write-operations.js";
+import { searchOperations } from "./classes/search/search-operations.js";
+import type { Operation } from "./dispatch/operation.js";
+import { importOperations } from "./imports/import-operations.js";
+import { processRow } from "./runs/process-row.js";
+import { templateOperations } from "./templates/template-operations.js";
+
+export const builtInOperations: readonly Operation[] = [
+  ...searchOperations,
+  ...writeOperations,
+  ...importOperations,
+  processRow,
+  ...templateOperations,
+  ...attachmentOperations,
+];

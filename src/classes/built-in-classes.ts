@@ -1,0 +1,46 @@
+/** What can be said about a class beyond what its table shows. Columns are named as output spells them. */
+export interface ClassSettings {
+  readonly Label?: string | undefined;
+  readonly Key?: readonly string[] | undefined;
+  readonly SearchColumns?: readonly string[] | undefined;
+  readonly HiddenColumns?: readonly string[] | undefined;
+  readonly ReadOnly?: boolean | undefined;
+  readonly RowByRow?: boolean | undefined;
+}
+
+export interface BuiltInClass extends ClassSettings {
+  readonly name: string;
+  /** A table or view in the schema `rowgate`. */
+  readonly relation: string;
+  /** For a view, which has none of its own. */
+  readonly primaryKey?: readonly string[];
+}
+
+export const builtInClasses: readonly BuiltInClass[] = [
+  { name: "ImportFile", relation: "import_file", ReadOnly: true, HiddenColumns: ["Request", "Template", "Plan"] },
+  {
+    name: "ImportFileQueue",
+    relation: "import_file_queue",
+    primaryKey: ["ImportFileID", "RowNumber"],
+    ReadOnly: true,
+    SearchColumns: ["ObjectID", "Signature"],
+  },
+  { name: "ImportFileProblem", relation: "import_file_problem", ReadOnly: true },
+  { name: "ImportLog", relation: "import_log", ReadOnly: true },
+  {
+    name: "ImportFileTemplate",
+    relation: "import_file_template_fields",
+    primaryKey: ["ImportFileTemplateID"],
+    Key: ["ImportFileTemplate"],
+  },
+  { name: "ImportFileMap", relation: "import_file_map", Key: ["ImportFileTemplateID", "ImportFileMap"] },
+  { name: "Attachment", relation: "attachment", ReadOnly: true },
+  { name: "ObjectSubscription", relation: "object_subscription" },
+];
+
+/** `import_file_id` as `ImportFileID`. */
+export function builtInColumnName(name: string): string {
+  return name.replace(/(?:^|_)([^_]+)/g, (_, word: string) =>
+    word === "id" ? "ID" : word.charAt(0).toUpperCase() + word.slice(1),
+  );
+}

@@ -1,0 +1,122 @@
+import type { Session } from "../database/session.js";
+import { quoteValue, RowgateError } from "../errors.js";
+import { listNames, looseName, NameIndex, suggestNames } from "../signatures/names.js";
+import { builtInClasses } from "./built-in-classes.js";
+import type { ClassDefinition } from "./class-definition.js";
+import { type ClassEntry, describeClass } from "./describe-class.js";
+
+/** Which of the user's tables are classes. */
+export interface Exposure {
+  readonly schemas: readonly string[];
+  /** All of them when absent. */
+  readonly classes?: readonly string[] | undefined;
+}
+
+const relationsSql = `
+  select c.oid, n.nspname::text as schema, c.relname::text as table, c.relkind::text as kind
+  from pg_class c join pg_namespace n on n.oid = c.relnamespace
+  where (n.nspname = any($1) or n.nspname = 'rowgate') and c.relkind in ('r', 'p', 'v', 'm', 'f') and not c.relispartition
+  order by c.relname`;
+
+const builtInNames = new Set(builtInClasses.map(({ name }) => looseName(name)));
+
+/**
+ * The classes that one call, or one stretch of a run, can see. It remembers what it has read and is then dropped,
+ * so a long-lived process never works from an outdated schema.
+ */
+export class Catalogue {
+  readonly exposure: Exposure;
+  readonly #session: Session;
+  readonly #definitions = new Map<number, ClassDefinition>();
+  #entries: readonly ClassEntry[] | undefined;
+
+  constructor(session: Session, exposure: Exposure) {
+    this.#session = session;
+    this.exposure = exposure;
+  }
+
+  /** A bare name that a built-in class has means the built-in. */
+  async find(name: string): Promise<ClassDefinition | undefined> {
+    const entries = await this.entries();
+    const entry = entries.find((each) => each.builtIn && looseName(each.name) === looseName(name));
+    return this.#describe(entry ?? findUserEntry(entries, name));
+  }
+
+  /** The user's table of this name, even where a built-in class shares it. */
+  async findUserClass(name: string): Promise<ClassDefinition | undefined> {
+    return this.#describe(findUserEntry(await this.entries(), name));
+  }
+
+  async findByOid(oid: number): Promise<ClassDefinition | undefined> {
+    return this.#describe((await this.entries()).find((entry) => entry.oid === oid));
+  }
+
+  async get(name: string): Promise<ClassDefinition> {
+    const found = await this.find(name);
+    if (found) return found;
+    throw await this.unknownClass(name);
+  }
+
+  async unknownClass(name: string, otherNames: readonly string[] = []): Promise<RowgateError> {
+    const entries = [...(await this.entries())].sort((a, b) => Number(!!a.builtIn) - Number(!!b.builtIn));
+    return new RowgateError("unknown_class", {
+      message: `There is no class ${quoteValue(name)} among the tables and views of ${listNames(this.exposure.schemas)}.`,
+      hint: suggestNames(name, [...entries.map((entry) => entry.objectName), ...otherNames]),
+    });
+  }
+
+  /** Drops what was read, after a table was made or changed. */
+  forget(): void {
+    this.#entries = undefined;
+    this.#definitions.clear();
+  }
+
+  async entries(): Promise<readonly ClassEntry[]> {
+    this.#entries ??= await this.#readEntries();
+    return this.#entries;
+  }
+
+  async #readEntries(): Promise<ClassEntry[]> {
+    type Row = Pick<ClassEntry, "oid" | "schema" | "table" | "kind">;
+    const rows = await this.#session.queryPrepared<Row>("rowgate_relations", relationsSql, [this.exposure.schemas]);
+    const exposed = this.exposure.classes?.map(looseName);
+    return rows.flatMap((row): ClassEntry[] => {
+      if (row.schema === "rowgate") {
+        const builtIn = builtInClasses.find(({ relation }) => relation === row.table);
+        return builtIn ? [{ ...row, name: builtIn.name, objectName: builtIn.name, builtIn }] : [];
+      }
+      const qualified = `${row.schema}.${row.table}`;
+      if (exposed && !exposed.includes(looseName(row.table)) && !exposed.includes(looseName(qualified))) return [];
+      const bare = row.schema === "public" && !builtInNames.has(looseName(row.table));
+      return [{ ...row, name: row.table, objectName: bare ? row.table : qualified, builtIn: undefined }];
+    });
+  }
+
+  async #describe(entry: ClassEntry | undefined): Promise<ClassDefinition | undefined> {
+    if (!entry) return undefined;
+    const definition =
+      this.#definitions.get(entry.oid) ?? (await describeClass(this.#session, entry, entry.builtIn ?? {}));
+    this.#definitions.set(entry.oid, definition);
+    return definition;
+  }
+}
+
+function findUserEntry(entries: readonly ClassEntry[], name: string): ClassEntry | undefined {
+  const loose = looseName(name);
+  const spellings = (entry: ClassEntry): string[] => [entry.name, `${entry.schema}.${entry.name}`];
+  const candidates = entries.filter((entry) => !entry.builtIn && spellings(entry).map(looseName).includes(loose));
+  const exact = candidates.filter((entry) => spellings(entry).includes(name));
+  const matches = exact.length > 0 ? exact : candidates;
+  const [first, second] = matches;
+  // What `Object` columns hold must keep finding its class when another schema gains a table of that name.
+  if (!second) return first;
+  const byObjectName = new NameIndex(matches.map((entry) => [entry.objectName, entry] as const)).find(name);
+  if (byObjectName) return byObjectName;
+  throw new RowgateError("ambiguous_name", {
+    message: `${quoteValue(name)} could mean ${listNames(
+      matches.map((entry) => entry.objectName),
+      "or",
+    )}.`,
+    hint: "Spell it exactly as one of them.",
+  });
+}

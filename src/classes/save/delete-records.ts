@@ -1,0 +1,32 @@
+import type { Session } from "../../database/session.js";
+import type { ClassDefinition, Column } from "../class-definition.js";
+import type { Draft } from "./draft.js";
+import { skipped } from "./insert-records.js";
+import type { RecordKey } from "./record-key.js";
+import { stageByKey } from "./staged-rows.js";
+import { earlierValueSql, jsonObjectSql } from "./update-records.js";
+
+/** Deletes each matched draft's record, keeping all its values, and reads `extras` from it. */
+export async function deleteRecords(
+  target: ClassDefinition,
+  key: RecordKey,
+  drafts: readonly Draft[],
+  extras: readonly Column[],
+  session: Session,
+): Promise<void> {
+  for (const { drafts: group, staged, joins } of stageByKey(target, key, drafts)) {
+    const before = jsonObjectSql(target.columns.map((column) => earlierValueSql(column, staged.bindings)));
+    const returned = [staged.place(), before, ...extras.map((column) => `t.${column.sql}`)];
+    const { rows } = await session.queryText(
+      `delete from ${target.relation} t using ${staged.sql} where ${joins} returning ${returned.join(", ")}`,
+      staged.bindings.values,
+    );
+    for (const row of rows) {
+      const draft = group[Number(row[0])];
+      if (!draft) continue;
+      draft.outcome = { status: "Deleted", object: target.objectName, objectId: draft.id, before: row[1] };
+      draft.stored = row.slice(2);
+    }
+  }
+  for (const draft of drafts) draft.outcome ??= skipped(target, draft);
+}

@@ -1,0 +1,89 @@
+import type { DatabaseError } from "pg";
+import { databaseMessage, isDatabaseError, isRowFault } from "../../database/database-errors.js";
+import type { Session } from "../../database/session.js";
+import { SetFailure } from "../../dispatch/set-failure.js";
+import { quoteValue, RowgateError } from "../../errors.js";
+import { textOf } from "../../signatures/call.js";
+import type { Column } from "../class-definition.js";
+import { describeParameter } from "../convert-value.js";
+import type { WriteBinding } from "./bind-write.js";
+import type { Draft } from "./draft.js";
+
+const uniqueViolation = "23505";
+const notNullViolation = "23502";
+
+const remedies: Readonly<Record<string, string>> = {
+  [uniqueViolation]: "Correct the value, or make that column the Key if the row is meant to update that record.",
+  [notNullViolation]: "Give it a value.",
+  "23503": "Correct the value, or put the records in order so that none points at one that is missing.",
+};
+
+/** Turns PostgreSQL's refusal of a statement into a failure that can name the column and the value. */
+export function asSetFailure(error: unknown, binding: WriteBinding, drafts: readonly Draft[]): unknown {
+  if (!isDatabaseError(error) || !isRowFault(error)) return error;
+  const constrained = binding.target.constraintColumns.get(error.constraint ?? "") ?? [];
+  const raceLost =
+    error.code === uniqueViolation &&
+    drafts.some(({ key }) => constrained.length > 0 && constrained.every((column) => key?.columns.includes(column)));
+  return new SetFailure([], (session) => explain(error, binding, drafts, session), raceLost);
+}
+
+async function explain(
+  error: DatabaseError & { code: string },
+  binding: WriteBinding,
+  drafts: readonly Draft[],
+  session: Session,
+): Promise<RowgateError> {
+  const { target } = binding;
+  const fromTrigger = /^PL\/|^SQL (statement|function)/.test(error.where ?? "");
+  const named = error.column ? target.columns.filter((column) => column.name === error.column) : undefined;
+  const constrained = fromTrigger ? [] : (named ?? target.constraintColumns.get(error.constraint ?? "") ?? []);
+  const unreadable = constrained.length > 0 || fromTrigger ? undefined : await findUnreadable(binding, drafts, session);
+  const draft = unreadable?.draft ?? (drafts.length === 1 ? drafts[0] : undefined);
+  const places = (unreadable ? [unreadable.column] : constrained).map((column) =>
+    describePlace(binding, column, draft),
+  );
+  const reason =
+    error.code === notNullViolation && places.length > 0
+      ? `${target.name} needs a value here.`
+      : `${fromTrigger ? "A trigger or function" : "PostgreSQL"} refused it: ${databaseMessage(error)}`;
+  return new RowgateError("record_refused", {
+    message: `${places.length > 0 ? places.join("; ") : target.name}: ${reason}`,
+    hint: error.hint ?? (fromTrigger ? undefined : remedies[error.code]),
+    cause: error,
+  });
+}
+
+function describePlace({ columns, lookups }: WriteBinding, column: Column, draft: Draft | undefined): string {
+  const slots = [...columns, ...lookups].filter((slot) => slot.column === column);
+  const slot = slots.find(({ index }) => draft?.row.values[index] !== undefined) ?? slots[0];
+  const place = describeParameter(slot?.parameter ?? column);
+  const text = slot && textOf(draft?.row.values[slot.index]);
+  if (!draft || !slot || draft.row.values[slot.index] === undefined) return place;
+  return `${place}, ${text ? `value ${quoteValue(text)}` : "blank"}`;
+}
+
+/** PostgreSQL does not say which column a type or a domain refused, so each value is tried by itself. */
+async function findUnreadable(
+  { target }: WriteBinding,
+  drafts: readonly Draft[],
+  session: Session,
+): Promise<{ draft: Draft; column: Column } | undefined> {
+  const checkedByServer = target.columns.filter(
+    (column) =>
+      ["other", "array", "json"].includes(column.type.kind) || !column.declaredType.startsWith(column.castType),
+  );
+  for (const draft of drafts) {
+    for (const column of checkedByServer) {
+      const text = draft.values[column.position];
+      if (text === undefined || (text === null && column.hasDefault)) continue;
+      try {
+        await session.atomically(() => session.queryText(`select $1::text::${column.declaredType}`, [text]));
+      } catch (error) {
+        if (isDatabaseError(error) && isRowFault(error)) return { draft, column };
+        throw error;
+      }
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,94 @@
+import type { Session } from "../../database/session.js";
+import type { CallContext } from "../../dispatch/call-context.js";
+import type { Outcome } from "../../dispatch/outcome.js";
+import { SetFailure } from "../../dispatch/set-failure.js";
+import { RowgateError } from "../../errors.js";
+import { arrayLiteral } from "../../values/array-literal.js";
+import type { ClassDefinition, Column } from "../class-definition.js";
+import { recordIdSql } from "../record-id.js";
+import { type Draft, groupBy } from "./draft.js";
+import { type OrderProbe, reportProbes } from "./order-probes.js";
+import { StagedRows } from "./staged-rows.js";
+
+/** Inserts the drafts in order, and reads `extras` from each new record. */
+export async function insertRecords(
+  target: ClassDefinition,
+  drafts: readonly Draft[],
+  probes: readonly OrderProbe[],
+  extras: readonly Column[],
+  context: CallContext,
+): Promise<void> {
+  const given = target.columns.filter((column) => !column.computed && drafts.some((draft) => isSet(draft, column)));
+  // A default that cannot stand in a CASE is had only by leaving its column out, which takes a statement for each mix.
+  const awkward = given.filter((column) => column.hasDefault && column.defaultSql === undefined);
+  const mixOf = (draft: Draft): string => awkward.map((column) => (isSet(draft, column) ? "x" : "")).join();
+  for (const group of awkward.length === 0 ? [drafts] : groupBy(drafts, mixOf).values()) {
+    const columns = given.filter((column) => group.some((draft) => isSet(draft, column)));
+    if (group.length > 0) await insertGroup(target, group, columns, probes, extras, context);
+  }
+}
+
+/** A blank takes the default of a NOT NULL column. */
+function isSet(draft: Draft, column: Column): boolean {
+  const value = draft.values[column.position];
+  return value !== undefined && !(value === null && column.notNull && column.hasDefault);
+}
+
+async function insertGroup(
+  target: ClassDefinition,
+  drafts: readonly Draft[],
+  columns: readonly Column[],
+  probes: readonly OrderProbe[],
+  extras: readonly Column[],
+  { session, order }: CallContext,
+): Promise<void> {
+  const staged = new StagedRows(drafts);
+  if (columns.length === 0) staged.place();
+  const values = columns.map((column) => {
+    const set = column.defaultSql && staged.flag(`set_${column.position}`, (draft) => isSet(draft, column));
+    const value = staged.value(column);
+    return set ? `case when ${set} then ${value} else (${column.defaultSql})::${column.castType} end` : value;
+  });
+  const returned = [
+    recordIdSql(target),
+    ...probes.map((probe) => probe.sql),
+    ...extras.map((column) => `t.${column.sql}`),
+  ];
+  const { rows } = await session.queryText(
+    `insert into ${target.relation} as t ${columns.length > 0 ? `(${columns.map((column) => column.sql).join(", ")})` : ""}
+     ${columns.some((column) => column.alwaysIdentity) ? "overriding system value" : ""}
+     select ${values.join(", ")} from ${staged.sql} returning ${returned.join(", ")}`,
+    staged.bindings.values,
+  );
+  // Rows come back in the order in which they went in, so only a trigger that drops some can hide which is which.
+  if (rows.length > 0 && rows.length < drafts.length) throw new SetFailure([], async () => droppedByTrigger(target));
+  drafts.forEach((draft, place) => {
+    const row = rows[place];
+    draft.id = row?.[0] ?? null;
+    draft.outcome = row ? { status: "Created", object: target.objectName, objectId: draft.id } : skipped(target, draft);
+    if (row && probes.length > 0) reportProbes(probes, draft, undefined, row.slice(1), order);
+    if (row && extras.length > 0) draft.stored = row.slice(1 + probes.length);
+  });
+  for (const column of columns) if (column.sequence) await moveSequencePast(column, drafts, session);
+}
+
+function droppedByTrigger(target: ClassDefinition): RowgateError {
+  return new RowgateError("record_refused", {
+    message: `A trigger or rule of ${target.name} chose not to make the change.`,
+  });
+}
+
+export function skipped(target: ClassDefinition, draft: Draft): Outcome {
+  return { status: "Skipped", object: target.objectName, objectId: draft.id, error: droppedByTrigger(target) };
+}
+
+/** Keeps the sequence from later making up a value that was inserted as given. */
+async function moveSequencePast(column: Column, drafts: readonly Draft[], session: Session): Promise<void> {
+  if (column.type.kind !== "integer") return;
+  await session.query(
+    `select setval($1, given.highest)
+     from (select max(v) as highest from unnest($2::bigint[]) v) given, ${column.sequence} current
+     where given.highest >= current.last_value`,
+    [column.sequence, arrayLiteral(drafts.map((draft) => draft.values[column.position]))],
+  );
+}

@@ -1,0 +1,31 @@
+import { basename } from "node:path";
+import { RowgateError } from "../errors.js";
+import type { ImportOptions } from "../library/import-options.js";
+import { checkFlags } from "./check-flags.js";
+import type { GlobalFlags } from "./load-config.js";
+import { printReport } from "./print-report.js";
+import { ProgressBar } from "./progress-bar.js";
+import { reportError } from "./report-error.js";
+import { withEngine } from "./with-engine.js";
+
+export type ImportFlags = GlobalFlags & ImportOptions & { json?: boolean };
+
+/** Imports the files in order. One that fails does not hold up the rest. */
+export async function importCommand(files: readonly string[], flags: ImportFlags): Promise<void> {
+  const { database, config, json = false, ...options } = flags;
+  await checkFlags(options);
+  await withEngine({ database, config }, async (engine, signal) => {
+    for (const file of files) {
+      if (signal.aborted) return;
+      const bar = new ProgressBar(basename(file));
+      const startedAt = performance.now();
+      try {
+        const report = await engine.import(file, { ...options, signal, onProgress: bar.update }).finally(bar.clear);
+        await printReport(report, engine, json, (performance.now() - startedAt) / 1000);
+      } catch (error) {
+        if (!(error instanceof RowgateError) || error.code !== "file_unreadable") throw error;
+        reportError(error, json);
+      }
+    }
+  });
+}

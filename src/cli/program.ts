@@ -1,0 +1,107 @@
+import { readFileSync } from "node:fs";
+import { Argument, Command, InvalidArgumentError, Option } from "commander";
+
+/** One for each `Source` setting of a template. They are listed here so that `--help` loads nothing else. */
+export const sourceFlags = {
+  "--format <name>": "csv, xlsx, xls, xlsb, ods, xml or a plug-in's",
+  "--sheet <name>": "the worksheet to read",
+  "--header-row <line>": "the header's line, or 0 for none",
+  "--columns <a,b>": "names for the columns of a file with no header",
+  "--widths <n,n>": "the column widths of fixed-width text",
+  "--delimiter <character>": "such as ; or tab",
+  "--encoding <name>": "such as windows-1252",
+  "--date-format <pattern>": "such as dd/MM/yyyy",
+  "--decimal <mark>": "the decimal mark: . or ,",
+  "--time-zone <zone>": "of times that have no offset, such as Europe/Berlin",
+  "--record-path <path>": "the XML element of a record, such as Export/People/Person",
+  "--null-values <a,b>": "values that mean a blank, such as N/A",
+};
+
+function withSourceFlags(command: Command): Command {
+  command.optionsGroup("How the file is read (each is detected when absent):");
+  for (const [flag, description] of Object.entries(sourceFlags)) command.option(flag, description);
+  return command.optionsGroup("Options:");
+}
+
+function positiveInteger(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a whole number above 0.");
+}
+
+/** Each command's code is loaded only when it runs. */
+export function createProgram(): Command {
+  const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
+  const program = new Command("rowgate")
+    .description("Import CSV, Excel and XML files into PostgreSQL, with an account of every row.")
+    .version(version)
+    .option("--database <url>", "a PostgreSQL 15 or later (default: DATABASE_URL, else the embedded server)")
+    .option("--config <file>", "settings and plug-ins (default: rowgate.config.js)")
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError("Add --help to see how it is used.")
+    .addHelpText("after", "\nExit codes: 0 all well, 1 failed, 2 wrong usage, 3 finished with failed rows.")
+    .exitOverride();
+
+  withSourceFlags(
+    program
+      .command("import")
+      .description("import files into a table, and report on every row")
+      .argument("<file...>")
+      .option("--class <name>", "the table (default: the file's name)")
+      .option("--key <a,b>", "the columns that identify a record, so that it is updated and not added again")
+      .option("--template <name|file>", "a stored template, or a YAML or JSON file")
+      .option("--create", "make the table from the file if it is missing")
+      .option("--operation <name>", "what each row calls (default: Save)")
+      .option("--subscriber <name>", "whose SubscriberIDs the file has")
+      .option("--json", "print each report as a line of JSON"),
+  ).action(async (files, _flags, command) =>
+    (await import("./import-command.js")).importCommand(files, command.optsWithGlobals()),
+  );
+
+  withSourceFlags(
+    program
+      .command("inspect")
+      .description("show how a file would be read; needs no database")
+      .argument("<file>")
+      .option("--template <file>", "take the Source settings from a YAML or JSON template")
+      .option("--json", "print JSON"),
+  ).action(async (file, _flags, command) =>
+    (await import("./inspect-command.js")).inspectCommand(file, command.optsWithGlobals()),
+  );
+
+  program
+    .command("call")
+    .description("run a method signature, such as 'Contact/Search?State=MA'")
+    .argument("<signature>")
+    .addOption(
+      new Option("--output <format>", "(default: table on a terminal, else json)").choices([
+        "table",
+        "json",
+        "csv",
+        "xml",
+        "excel",
+      ]),
+    )
+    .option("--json", "the same as --output json")
+    .option("--file <path>", "a file for an operation that takes one, such as ImportFile/Create")
+    .action(async (signature, _flags, command) =>
+      (await import("./call-command.js")).callCommand(signature, command.optsWithGlobals()),
+    );
+
+  program
+    .command("work")
+    .description("work on queued runs, and finish those that were cut off")
+    .option("--until-idle", "stop when there is nothing left to do")
+    .option("--concurrency <n>", "how many runs to work on at a time (default: 2)", positiveInteger)
+    .option("--json", "print each report as a line of JSON")
+    .action(async (_flags, command) => (await import("./work-command.js")).workCommand(command.optsWithGlobals()));
+
+  program
+    .command("db")
+    .description("print the database's URL, or start or stop the embedded server")
+    .addArgument(new Argument("<action>").choices(["url", "start", "stop"]))
+    .action(async (action, _flags, command) =>
+      (await import("./db-command.js")).dbCommand(action, command.optsWithGlobals()),
+    );
+
+  return program;
+}

@@ -1,0 +1,94 @@
+import pg from "pg";
+import { RowgateError } from "../errors.js";
+import { asSentence, isLostConnection } from "./database-errors.js";
+import { Session } from "./session.js";
+
+/**
+ * Fixes how values are printed. The time zone is left alone, since users' defaults and triggers depend on it.
+ * Compiling a set's statement takes longer than running it, hence no JIT.
+ */
+const sessionSettings = "set datestyle = 'ISO'; set bytea_output = 'hex'; set extra_float_digits = 1; set jit = off";
+
+/** A pool of connections to the user's database. */
+export class Database {
+  readonly url: string;
+  readonly #pool: pg.Pool;
+  readonly #sessions = new WeakMap<pg.PoolClient, Session>();
+
+  constructor(url: string, maxConnections: number) {
+    if (!/^(postgres(ql)?:\/\/|socket:|\/)/.test(url)) {
+      throw new RowgateError("bad_configuration", {
+        message: "The database setting is not a PostgreSQL URL.",
+        hint: "Write --database or DATABASE_URL as postgres://user:password@host:5432/name.",
+      });
+    }
+    this.url = url;
+    this.#pool = createPool(url, maxConnections);
+  }
+
+  /** Lends a connection for the length of `work`. */
+  async withSession<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    const client = await this.#connect();
+    let broken = false;
+    try {
+      return await work(await this.#sessionOf(client));
+    } catch (error) {
+      broken = isLostConnection(error);
+      throw error;
+    } finally {
+      client.release(broken);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#pool.end();
+  }
+
+  async #connect(): Promise<pg.PoolClient> {
+    try {
+      return await this.#pool.connect();
+    } catch (error) {
+      const cause = error instanceof AggregateError ? error.errors[0] : error;
+      throw new RowgateError("database_unavailable", {
+        message: `Could not connect to ${withoutSecrets(this.url)}: ${asSentence(String(cause?.message ?? cause))}`,
+        hint: "Check that the server is running and that --database or DATABASE_URL is right.",
+        cause,
+      });
+    }
+  }
+
+  async #sessionOf(client: pg.PoolClient): Promise<Session> {
+    let session = this.#sessions.get(client);
+    if (!session) {
+      session = new Session(client);
+      await session.execute(sessionSettings);
+      this.#sessions.set(client, session);
+    }
+    return session;
+  }
+}
+
+/** Gives up on a silent server. Set on the pool, the time-out would also end a wait for a busy connection. */
+class PromptClient extends pg.Client {
+  constructor(config?: pg.ClientConfig) {
+    super({ ...config, connectionTimeoutMillis: 15_000 });
+  }
+}
+
+export function createPool(url: string, max: number): pg.Pool {
+  const pool = new pg.Pool({
+    connectionString: url,
+    max,
+    keepAlive: true,
+    Client: PromptClient,
+    application_name: "rowgate",
+  });
+  // A lost connection shows as the failure of its next statement. Without listeners it would end the process.
+  pool.on("error", () => undefined);
+  pool.on("connect", (client) => client.on("error", () => undefined));
+  return pool;
+}
+
+function withoutSecrets(url: string): string {
+  return url.replace(/\/\/.*@/, "//").replace(/\?.*$/, "");
+}

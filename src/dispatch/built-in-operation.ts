@@ -1,0 +1,46 @@
+import { z } from "zod";
+import { RowgateError } from "../errors.js";
+import { bindParameters } from "./bind-parameters.js";
+import type { CallContext } from "./call-context.js";
+import type { Operation, PreparedCall } from "./operation.js";
+
+/** The ID of a record of a built-in class. */
+export const idParameter = z.int32().positive();
+
+interface BuiltInDefinition<Schema extends z.ZodObject>
+  extends Pick<Operation, "summary" | "effects" | "commitsItself" | "takesFile"> {
+  /** `Class/Operation`. */
+  readonly name: string;
+  readonly parameters: Schema;
+  run(parameters: z.output<Schema>, context: CallContext): Promise<unknown>;
+}
+
+/** An operation of one class whose parameters are declared by a schema. */
+export function builtInOperation<Schema extends z.ZodObject>(definition: BuiltInDefinition<Schema>): Operation {
+  const { name: fullName, parameters, run, ...details } = definition;
+  const [className = "", name = ""] = fullName.split("/");
+  return {
+    ...details,
+    className,
+    name,
+    parameterNames: Object.keys(parameters.shape),
+    async prepare(shape): Promise<PreparedCall> {
+      const parse = bindParameters(fullName, parameters, shape);
+      return {
+        run: (values, context) => run(parse(values), context),
+        check: (values) => problemsOf(() => parse(values)),
+      };
+    },
+  };
+}
+
+/** The user's error that `work` throws, if any. */
+export function problemsOf(work: () => unknown): RowgateError[] {
+  try {
+    work();
+    return [];
+  } catch (error) {
+    if (error instanceof RowgateError) return [error];
+    throw error;
+  }
+}

@@ -1,0 +1,60 @@
+import { Catalogue } from "../classes/catalogue.js";
+import type { Session } from "../database/session.js";
+import type { Runtime } from "../runtime.js";
+import type { Template } from "../templates/template.js";
+import type { PreparedCall } from "./operation.js";
+import { OrderGuard } from "./order-guard.js";
+
+/** A file that comes with a call. Its content can be read once. */
+export interface Upload {
+  readonly name: string;
+  readonly size?: number | undefined;
+  readonly content: AsyncIterable<Uint8Array>;
+}
+
+/** How far a run has got. `done` and `total` are bytes until the file has been read, and rows after that. */
+export interface Progress {
+  readonly phase: "storing" | "reading" | "running";
+  readonly done: number;
+  readonly total: number | undefined;
+}
+
+/** What a caller brings besides the call itself. */
+export interface Caller {
+  /** Shown in the log of a run. */
+  readonly name: string;
+  readonly signal: AbortSignal;
+  readonly upload?: Upload | undefined;
+  /** A template that is not stored. */
+  readonly template?: Template | undefined;
+  readonly onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+export interface CallContext {
+  readonly runtime: Runtime;
+  readonly caller: Caller;
+  readonly session: Session;
+  readonly catalogue: Catalogue;
+  readonly order: OrderGuard;
+  /** The template of the run whose rows are being called. */
+  readonly template?: Template | undefined;
+  /** The dispatcher's memory of shapes, which lasts as long as the catalogue. */
+  readonly prepared: Map<string, PreparedCall>;
+}
+
+export function createContext(runtime: Runtime, caller: Caller, session: Session): CallContext {
+  return {
+    runtime,
+    caller,
+    session,
+    catalogue: new Catalogue(session, runtime.settings),
+    order: new OrderGuard(1),
+    prepared: new Map(),
+  };
+}
+
+/** Makes the context see tables as they are now. */
+export function forgetSchema(context: CallContext): void {
+  context.catalogue.forget();
+  context.prepared.clear();
+}

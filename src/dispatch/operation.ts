@@ -1,0 +1,60 @@
+import type { ClassDefinition } from "../classes/class-definition.js";
+import type { RowgateError } from "../errors.js";
+import type { CallShape, Value } from "../signatures/call.js";
+import type { CallContext } from "./call-context.js";
+import type { Outcome } from "./outcome.js";
+
+/** `external` is anything that a rollback cannot take back. */
+export type Effects = "read" | "database" | "external";
+
+export interface CallRow {
+  readonly values: readonly Value[];
+  /** The place, in the set being tried, of the source row that this call belongs to. */
+  readonly position: number;
+  /** For a nested record with no key of its own: the record that its parent already points at. */
+  readonly linkedTo?: { readonly column: string; readonly value: string } | undefined;
+}
+
+/** An operation whose parameter names have been resolved, ready for any number of rows. */
+export interface PreparedCall {
+  /** Runs one call and returns its reply. */
+  run(values: readonly Value[], context: CallContext): Promise<unknown>;
+  /**
+   * Runs a set, with the result of running its rows in order, and returns an outcome for each. A `Failed` row must
+   * have written nothing. When it throws, the set is rolled back and tried in parts.
+   */
+  runMany?(rows: readonly CallRow[], context: CallContext): Promise<Outcome[]>;
+  /** What is wrong with these values whatever the database holds. */
+  check?(values: readonly Value[]): RowgateError[];
+}
+
+export interface Operation {
+  /** Absent when every table has the operation. */
+  readonly className?: string;
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  readonly summary: string;
+  readonly effects: Effects;
+  /** The parameters that a file's columns can match. Absent when they are the columns of the class. */
+  readonly parameterNames?: readonly string[];
+  /** It commits as it goes, so it is called outside any transaction. */
+  readonly commitsItself?: boolean;
+  /** It reads the file that came with the call. */
+  readonly takesFile?: boolean;
+  /** `target` is absent for a class that is no table. Throws for a parameter that it does not know. */
+  prepare(shape: CallShape, target: ClassDefinition | undefined, context: CallContext): Promise<PreparedCall>;
+}
+
+/** An operation that every table has. */
+export function tableOperation(
+  details: Pick<Operation, "name" | "aliases" | "summary" | "effects">,
+  prepare: (shape: CallShape, target: ClassDefinition, context: CallContext) => PreparedCall | Promise<PreparedCall>,
+): Operation {
+  return {
+    ...details,
+    async prepare(shape, target, context) {
+      if (!target) throw await context.catalogue.unknownClass(shape.className);
+      return prepare(shape, target, context);
+    },
+  };
+}

@@ -1,0 +1,33 @@
+import type { TextRow } from "../database/session.js";
+import type { ColumnType } from "../values/column-type.js";
+
+export interface ReplyColumn {
+  readonly name: string;
+  readonly type: ColumnType;
+}
+
+/** Records as PostgreSQL's own text, so that no digit is lost on the way to any output. */
+export class RowSet {
+  constructor(
+    readonly className: string,
+    readonly columns: readonly ReplyColumn[],
+    /** Can be read once, and only while the call's transaction is open if `streamed`. */
+    readonly batches: AsyncIterable<readonly TextRow[]> | Iterable<readonly TextRow[]>,
+    /** Absent for a reply of exactly one record. `count` is of all that match, and not of this page. */
+    readonly page?: { readonly count: number; readonly start: number; readonly streamed: boolean },
+  ) {}
+}
+
+export class FileReply {
+  constructor(
+    readonly name: string,
+    readonly size: number,
+    /** Can be read only while the call's transaction is open. */
+    readonly content: AsyncIterable<Buffer>,
+  ) {}
+}
+
+/** Whether the reply still needs its call's connection. Any other reply is plain data, or already read. */
+export function isStreamed(reply: unknown): boolean {
+  return reply instanceof FileReply || (reply instanceof RowSet && reply.page?.streamed === true);
+}

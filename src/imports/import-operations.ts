@@ -1,0 +1,134 @@
+import { z } from "zod";
+import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import type { Operation } from "../dispatch/operation.js";
+import { RowgateError } from "../errors.js";
+import { scheduleRunJob } from "../queue/jobs.js";
+import { awaitRun } from "../runs/await-run.js";
+import { hasBegun, loadRun, type Run } from "../runs/run.js";
+import { canBecome, changeStatus, isActive } from "../runs/statuses.js";
+import {
+  beginImport,
+  createImport,
+  currentTemplate,
+  type ImportParameters,
+  importParameters,
+  standbySeconds,
+} from "./import-request.js";
+import { readProblems } from "./problems.js";
+
+const onRunOrFile = importParameters.extend({
+  ID: idParameter.optional().describe("An ImportFile, in place of a file."),
+});
+const problemsInReply = 100;
+
+function findOrCreate(id: number | undefined, parameters: ImportParameters, context: CallContext): Promise<Run> {
+  if (id === undefined) return createImport(parameters, context);
+  if (!context.caller.upload && parameters.AttachmentID === undefined) return loadRun(context.session, id);
+  throw new RowgateError("bad_parameter", { message: "Both an ID and a file were given.", hint: "Give one of them." });
+}
+
+function refuseStatus(run: Run, verb: string): RowgateError {
+  return new RowgateError("wrong_status", {
+    message: `ImportFile ${run.id} is ${run.status}${hasBegun(run) ? " and its rows have run" : ""}, so it cannot be ${verb}.`,
+    hint: run.attachmentId ? `To use its file again, give AttachmentID=${run.attachmentId} in place of ID.` : undefined,
+  });
+}
+
+/** Starts a run that has not begun, and lets one that stopped on an error go on. */
+async function startImport(
+  run: Run,
+  isAsync: boolean,
+  parameters: ImportParameters,
+  context: CallContext,
+): Promise<Run> {
+  const { session, caller } = context;
+  const hasBegunOrIsUnderWay = hasBegun(run) || isActive(run.status);
+  if (hasBegunOrIsUnderWay && Object.values(parameters).some((value) => value !== undefined)) {
+    throw refuseStatus(run, "given other settings");
+  }
+  if (isActive(run.status)) return run;
+  if (!hasBegun(run) && canBecome(run.status, "Awaiting Import")) {
+    return beginImport(run, isAsync ? "Queued" : "Awaiting Import", parameters, context);
+  }
+  if (run.status !== "Error" || run.report.Pending === 0) throw refuseStatus(run, "imported");
+  await scheduleRunJob(session, run.id, isAsync ? 0 : standbySeconds);
+  return changeStatus(session, run, "Pending", { by: caller.name, reason: "Import was called again." });
+}
+
+export const importOperations: readonly Operation[] = [
+  builtInOperation({
+    name: "ImportFile/Create",
+    summary: "Keep a file. It is imported by a worker if Async, and otherwise waits for Import.",
+    effects: "database",
+    takesFile: true,
+    parameters: importParameters.extend({
+      Async: z.boolean().optional().describe("The template's when absent, else false."),
+    }),
+    async run({ Async, ...parameters }, context) {
+      const run = await createImport(parameters, context);
+      const isAsync = Async ?? (await currentTemplate(run, context)).Async;
+      return (isAsync ? await beginImport(run, "Queued", {}, context) : run).report;
+    },
+  }),
+
+  builtInOperation({
+    name: "ImportFile/Validate",
+    summary: "Read a file and check its rows, writing no record.",
+    effects: "database",
+    commitsItself: true,
+    takesFile: true,
+    parameters: onRunOrFile,
+    async run({ ID, ...parameters }, context) {
+      const { session } = context;
+      const { id } = await session.atomically(async () => {
+        const run = await findOrCreate(ID, parameters, context);
+        if (hasBegun(run) || !canBecome(run.status, "Awaiting Validation")) throw refuseStatus(run, "validated");
+        return beginImport(run, "Awaiting Validation", parameters, context);
+      });
+      const { report } = await awaitRun(id, context);
+      return { ...report, Problems: await readProblems(session, id, problemsInReply) };
+    },
+  }),
+
+  builtInOperation({
+    name: "ImportFile/Import",
+    summary: "Import a file, or go on with a run that stopped, and wait for the report.",
+    effects: "database",
+    commitsItself: true,
+    takesFile: true,
+    parameters: onRunOrFile.extend({
+      Async: z.boolean().default(false).describe("Leave it for a worker and do not wait."),
+    }),
+    async run({ ID, Async, ...parameters }, context) {
+      const run = await context.session.atomically(async () =>
+        startImport(await findOrCreate(ID, parameters, context), Async, parameters, context),
+      );
+      return (Async ? run : await awaitRun(run.id, context)).report;
+    },
+  }),
+
+  builtInOperation({
+    name: "ImportFile/EndImport",
+    summary: "Call the closing signatures of a run whose rows have all run. A run does this by itself, once.",
+    effects: "database",
+    commitsItself: true,
+    parameters: z.object({ ID: idParameter }),
+    async run({ ID }, context) {
+      const { session, caller } = context;
+      await session.atomically(async () => {
+        const run = await loadRun(session, ID);
+        if (!run.plan || run.report.Pending > 0) {
+          throw new RowgateError("wrong_status", {
+            message: `ImportFile ${ID} is ${run.status}, and not all its rows have run.`,
+            hint: `Call ImportFile/Import?ID=${ID}, which ends it too.`,
+          });
+        }
+        if (run.status === "Complete" || isActive(run.status)) return;
+        await changeStatus(session, run, "Ending", { by: caller.name, reason: "EndImport was called." });
+        await scheduleRunJob(session, ID, standbySeconds);
+      });
+      return (await awaitRun(ID, context)).report;
+    },
+  }),
+];

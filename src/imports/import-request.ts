@@ -1,0 +1,110 @@
+import { z } from "zod";
+import { openAttachment, storeAttachment } from "../attachments/attachment-store.js";
+import { idParameter } from "../dispatch/built-in-operation.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import { RowgateError } from "../errors.js";
+import { scheduleRunJob } from "../queue/jobs.js";
+import { discardChunks } from "../runs/chunks.js";
+import { insertRun, type Run, type RunRequest, updateRun } from "../runs/run.js";
+import { changeStatus, logStatus } from "../runs/statuses.js";
+import { checkTemplate } from "../templates/check-template.js";
+import { mergeTemplates, type SourceSettings, sourceSchema, type Template } from "../templates/template.js";
+import { loadTemplate, templateIdOf } from "../templates/template-store.js";
+
+const sourceParameters = Object.fromEntries(
+  Object.entries(sourceSchema.shape).map(([name, type]) => [
+    name,
+    z.string().optional().describe(`Source.${name}: ${type.description}.`),
+  ]),
+) as Record<keyof SourceSettings, z.ZodOptional<z.ZodString>>;
+
+/** How a file is to be imported. Each setting wins over the template's. */
+export const importParameters = z.object({
+  Template: z.string().optional().describe("The name of a stored template."),
+  TemplateID: idParameter.optional(),
+  Class: z.string().optional().describe("The file's name when neither this nor the template gives one."),
+  Operation: z.string().optional().describe("What each row calls. Save when absent."),
+  Key: z.string().optional().describe("The columns that identify a record, such as Email."),
+  Subscriber: z.string().optional().describe("Whose SubscriberIDs the file has."),
+  Create: z.boolean().optional().describe("Make the table from the file if it is missing."),
+  ...sourceParameters,
+  FileName: z.string().optional().describe("A name for the file that comes with the call."),
+  AttachmentID: idParameter.optional().describe("A stored file, in place of one that comes with the call."),
+});
+
+export type ImportParameters = z.output<typeof importParameters>;
+
+type Settings = Pick<Run, "request" | "templateId">;
+
+/** The settings of this call, over those that the run already has. Naming a template starts afresh. */
+async function settingsOf(
+  parameters: ImportParameters,
+  earlier: Settings | undefined,
+  context: CallContext,
+): Promise<Settings> {
+  const { Template: name, TemplateID, Class, Operation, Key, Subscriber, Create } = parameters;
+  const sourceNames = Object.keys(sourceParameters) as (keyof SourceSettings)[];
+  const source = Object.fromEntries(
+    sourceNames.filter((each) => parameters[each]).map((each) => [each, parameters[each]]),
+  );
+  const given = { Class, Operation, Key, Subscriber, Source: Object.keys(source).length > 0 ? source : undefined };
+  const namedId = TemplateID ?? (name ? await templateIdOf(context.session, name) : undefined);
+  const kept = namedId === undefined && !context.caller.template ? earlier : undefined;
+  const base = context.caller.template ?? kept?.request.template ?? {};
+  const request: RunRequest = {
+    kind: "import",
+    template: mergeTemplates(base, checkTemplate(given, "The import's settings")),
+    create: Create ?? earlier?.request.create,
+  };
+  return { request, templateId: namedId ?? kept?.templateId ?? null };
+}
+
+/** The stored template as it is now, under the call's own settings. */
+export async function currentTemplate({ request, templateId }: Settings, { session }: CallContext): Promise<Template> {
+  const stored = templateId === null ? {} : await loadTemplate(session, templateId);
+  return checkTemplate(mergeTemplates(stored, request.template), "The template");
+}
+
+/** Stores the call's file and makes its ImportFile. Needs a transaction. */
+export async function createImport(parameters: ImportParameters, context: CallContext): Promise<Run> {
+  const { session, caller } = context;
+  const settings = await settingsOf(parameters, undefined, context);
+  await currentTemplate(settings, context);
+  const upload = caller.upload && { ...caller.upload, name: parameters.FileName || caller.upload.name };
+  if ((upload === undefined) === (parameters.AttachmentID === undefined)) {
+    throw new RowgateError("bad_parameter", {
+      message: upload ? "Both a file and an AttachmentID were given." : "There is no file to import.",
+      hint: "Send a file with the call (--file on the command line), or give one AttachmentID, or the ID of an ImportFile.",
+    });
+  }
+  const attachmentId = upload ? await storeAttachment(session, upload, caller) : (parameters.AttachmentID ?? 0);
+  const { name, size } = await openAttachment(session, attachmentId);
+  const run = await insertRun(session, { ...settings, name, status: "Stored", createdBy: caller.name, attachmentId });
+  await logStatus(session, run, caller.name, `Stored ${size} bytes.`);
+  return run;
+}
+
+/** While a caller sees its own run through, a job waits this long behind it in case the caller dies. */
+export const standbySeconds = 5;
+
+/** Fixes the run's template and sends it on to be read. Needs a transaction. */
+export async function beginImport(
+  run: Run,
+  to: "Queued" | "Awaiting Import" | "Awaiting Validation",
+  parameters: ImportParameters,
+  context: CallContext,
+): Promise<Run> {
+  const { session, caller } = context;
+  const settings = await settingsOf(parameters, run, context);
+  const template = await currentTemplate(settings, context);
+  const reasons = {
+    Queued: "Left for a worker.",
+    "Awaiting Import": "Import was called.",
+    "Awaiting Validation": "Validate was called.",
+  };
+  const begun = await changeStatus(session, run, to, { by: caller.name, reason: reasons[to] });
+  await scheduleRunJob(session, run.id, to === "Queued" ? 0 : standbySeconds);
+  const changes = { request: settings.request, import_file_template_id: settings.templateId, template };
+  await discardChunks(session, run.id);
+  return (await updateRun(session, begun, { ...changes, plan: null, rows: 0, warnings: [] })) ?? begun;
+}

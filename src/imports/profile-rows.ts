@@ -1,0 +1,58 @@
+import type { LayoutSettings, RowBatch, SourceRow, SourceTable } from "../formats/file-format.js";
+import type { SourceSettings } from "../templates/template.js";
+import { cellText } from "../values/cell.js";
+import { type ColumnProfile, ColumnProfiler } from "../values/column-profile.js";
+import { type Convention, decideConvention } from "../values/convention.js";
+
+export interface ProfiledColumn {
+  readonly name: string;
+  readonly profile: ColumnProfile;
+  readonly convention: Convention;
+}
+
+export interface ProfiledTable {
+  readonly sheet?: string | undefined;
+  readonly columns: readonly ProfiledColumn[];
+}
+
+/** Watches rows go by, so that each column's convention can be decided from all its values. */
+export class RowProfiler {
+  readonly #settings: SourceSettings;
+  readonly #profilers = new Map<SourceTable, ColumnProfiler[]>();
+
+  constructor(settings: SourceSettings = {}) {
+    this.#settings = settings;
+  }
+
+  /** Passes the batches on, with each of the `NullValues` made a blank. */
+  async *watch(batches: AsyncIterable<RowBatch>): AsyncIterable<RowBatch> {
+    const nullValues = new Set(this.#settings.NullValues?.map((value) => value.trim()));
+    for await (const batch of batches) {
+      const { table } = batch;
+      const rows = nullValues.size === 0 ? batch.rows : batch.rows.map((row) => withBlanks(row, nullValues));
+      const profilers = this.#profilers.get(table) ?? [];
+      this.#profilers.set(table, profilers);
+      while (profilers.length < table.columns.length) profilers.push(new ColumnProfiler());
+      for (const { cells, line, problem } of rows) {
+        if (problem !== undefined) continue;
+        for (let index = 0; index < cells.length; index++) profilers[index]?.add(cells[index] ?? null, line);
+      }
+      yield { table, rows };
+    }
+  }
+
+  /** To be asked once every row has gone by. */
+  tables({ Delimiter }: LayoutSettings): ProfiledTable[] {
+    return [...this.#profilers].map(([{ sheet, columns }, profilers]) => ({
+      sheet,
+      columns: columns.map((name, index) => {
+        const { profile } = profilers[index] ?? new ColumnProfiler();
+        return { name, profile, convention: decideConvention(profile, { ...this.#settings, Delimiter }) };
+      }),
+    }));
+  }
+}
+
+function withBlanks(row: SourceRow, nullValues: ReadonlySet<string>): SourceRow {
+  return { ...row, cells: row.cells.map((cell) => (cell !== null && nullValues.has(cellText(cell)) ? "" : cell)) };
+}

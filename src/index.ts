@@ -1,0 +1,13 @@
+export type { Progress } from "./dispatch/call-context.js";
+export { type ErrorCode, RowgateError } from "./errors.js";
+export type { InspectedColumn, Inspection } from "./imports/inspect-file.js";
+export { type CallOptions, createEngine, type Engine } from "./library/engine.js";
+export type { EngineOptions } from "./library/engine-options.js";
+export type { FileInput } from "./library/file-input.js";
+export type { ImportOptions } from "./library/import-options.js";
+export { type InspectOptions, inspect } from "./library/inspect.js";
+export type { JsonValue } from "./output/display-value.js";
+export type { Item, SearchReply } from "./output/reply-data.js";
+export type { WorkOptions } from "./queue/worker.js";
+export type { Report } from "./runs/run.js";
+export type { Status } from "./runs/statuses.js";

@@ -1,0 +1,82 @@
+import { existsSync } from "node:fs";
+import type { Progress } from "../dispatch/call-context.js";
+import { quoteValue, RowgateError } from "../errors.js";
+import { type Call, callOf } from "../signatures/call.js";
+import { suggestNames } from "../signatures/names.js";
+import { checkTemplate } from "../templates/check-template.js";
+import { parseTemplate, readUploadText } from "../templates/parse-template.js";
+import { mergeTemplates, type SourceSettings, sourceSchema, type Template } from "../templates/template.js";
+import { withUpload } from "./file-input.js";
+
+/** A template's `Source` settings, each detected when absent. */
+export type SourceOptions = { [Name in keyof SourceSettings as Uncapitalize<Name>]?: SourceSettings[Name] | undefined };
+
+export interface ImportOptions extends SourceOptions {
+  /** The table. The file's name when neither this nor the template gives one. */
+  class?: string | undefined;
+  /** What each row calls. `Save` when absent. */
+  operation?: string | undefined;
+  /** The columns that identify a record. */
+  key?: string | readonly string[] | undefined;
+  /** A stored template's name, the path of a YAML or JSON file, or the template itself. */
+  template?: string | Readonly<Record<string, unknown>> | undefined;
+  /** Whose SubscriberIDs the file has. */
+  subscriber?: string | undefined;
+  /** Make the table from the file if it is missing. */
+  create?: boolean | undefined;
+  /** Leave the run for a worker and do not wait. */
+  async?: boolean | undefined;
+  /** Stops waiting. The run keeps what it has done, and any worker can finish it. */
+  signal?: AbortSignal | undefined;
+  onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+export const optionNameOf = (setting: string): string => setting.charAt(0).toLowerCase() + setting.slice(1);
+
+const sourceOptionNames = Object.keys(sourceSchema.shape).map(optionNameOf);
+const otherOptionNames = [
+  "class",
+  "operation",
+  "key",
+  "template",
+  "subscriber",
+  "create",
+  "async",
+  "signal",
+  "onProgress",
+];
+
+/** The template that the options amount to, but for a stored one, which is given by its name. */
+export async function templateOf(
+  options: ImportOptions,
+): Promise<{ template: Template; storedName: string | undefined }> {
+  const known = [...sourceOptionNames, ...otherOptionNames];
+  const unknown = Object.keys(options).find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    throw new RowgateError("unknown_parameter", {
+      message: `An import has no option ${quoteValue(unknown)}.`,
+      hint: suggestNames(unknown, known),
+    });
+  }
+  const { template: given, class: Class, operation: Operation, key: Key, subscriber: Subscriber } = options;
+  const source = Object.entries(options).filter(
+    ([name, value]) => sourceOptionNames.includes(name) && value !== undefined,
+  );
+  const Source = source.length > 0 ? Object.fromEntries(source) : undefined;
+  const overrides = checkTemplate({ Class, Operation, Key, Subscriber, Source }, "A setting");
+  if (typeof given !== "string") {
+    return { template: mergeTemplates(checkTemplate(given ?? {}, "The template"), overrides), storedName: undefined };
+  }
+  const isFile = /\.(ya?ml|json)$/i.test(given) || (/[\\/]/.test(given) && existsSync(given));
+  if (!isFile) return { template: overrides, storedName: given };
+  const text = await withUpload(given, async (upload) => (upload ? readUploadText(upload) : ""));
+  return { template: mergeTemplates(await parseTemplate(text, given), overrides), storedName: undefined };
+}
+
+export function importCall(options: ImportOptions, storedName: string | undefined): Call {
+  return callOf("ImportFile", "Import", {
+    Template: storedName,
+    Create: options.create?.toString(),
+    Async: options.async?.toString(),
+  });
+}

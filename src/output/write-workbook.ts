@@ -1,0 +1,132 @@
+import { Readable } from "node:stream";
+import { TransformStream } from "node:stream/web";
+import { TextReader, ZipWriter } from "@zip.js/zip.js";
+import { RowgateError } from "../errors.js";
+import { type Cell, cellText } from "../values/cell.js";
+import { escapeMarkup, hexEscape, notInXml, xmlDeclaration } from "./xml-text.js";
+
+export interface SheetContent {
+  readonly name: string;
+  readonly header: readonly string[];
+  readonly batches: AsyncIterable<readonly (readonly Cell[])[]>;
+}
+
+export const mostSheetRows = 1_048_575;
+const longestCell = 32_767;
+
+const schemas = "http://schemas.openxmlformats.org";
+const main = `xmlns="${schemas}/spreadsheetml/2006/main"`;
+const relationship = `${schemas}/officeDocument/2006/relationships`;
+const contentType = "application/vnd.openxmlformats-officedocument.spreadsheetml";
+
+const styles = { header: 1, date: 2, timestamp: 3 };
+const stylesPart = `<styleSheet ${main}>
+<numFmts><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/><numFmt numFmtId="165" formatCode="yyyy\\-mm\\-dd\\ hh:mm:ss"/></numFmts>
+<fonts><font><sz val="11"/><name val="Calibri"/></font><font><b/><sz val="11"/><name val="Calibri"/></font></fonts>
+<fills><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>
+<borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs>
+<cellXfs><xf/><xf fontId="1" applyFont="1"/><xf numFmtId="164" applyNumberFormat="1"/><xf numFmtId="165" applyNumberFormat="1"/></cellXfs>
+</styleSheet>`;
+
+/** Streams an xlsx file, as fast as it is read. Text is always written as text, never as a formula. */
+export async function* writeWorkbook(sheets: readonly SheetContent[]): AsyncIterable<Uint8Array> {
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  const output = Readable.fromWeb(readable);
+  const zip = new ZipWriter(writable, { useWebWorkers: false, zip64: false, level: 3 });
+  const writing = (async () => {
+    for (const [path, xml] of describingParts(sheets)) await zip.add(path, new TextReader(xmlDeclaration + xml));
+    for (const [index, sheet] of sheets.entries()) {
+      await zip.add(
+        `xl/worksheets/sheet${index + 1}.xml`,
+        Readable.toWeb(Readable.from(sheetPart(sheet), { objectMode: false })),
+      );
+    }
+    await zip.close();
+  })().catch((error) => output.destroy(error));
+  yield* output;
+  await writing;
+}
+
+function describingParts(sheets: readonly SheetContent[]): [string, string][] {
+  const each = (write: (number: number, name: string) => string): string =>
+    sheets.map(({ name }, index) => write(index + 1, name.replace(/[\\/?*[\]:]|^'|'$/g, "_").slice(0, 31))).join("");
+  const relationships = (content: string): string =>
+    `<Relationships xmlns="${schemas}/package/2006/relationships">${content}</Relationships>`;
+  const types = `<Types xmlns="${schemas}/package/2006/content-types">
+<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
+<Default Extension="xml" ContentType="application/xml"/>
+<Override PartName="/xl/workbook.xml" ContentType="${contentType}.sheet.main+xml"/>
+<Override PartName="/xl/styles.xml" ContentType="${contentType}.styles+xml"/>
+${each((n) => `<Override PartName="/xl/worksheets/sheet${n}.xml" ContentType="${contentType}.worksheet+xml"/>`)}</Types>`;
+  const tabs = each((n, name) => `<sheet name="${escapeMarkup(name)}" sheetId="${n}" r:id="sheet${n}"/>`);
+  const tabTargets = each(
+    (n) => `<Relationship Id="sheet${n}" Type="${relationship}/worksheet" Target="worksheets/sheet${n}.xml"/>`,
+  );
+  return [
+    ["[Content_Types].xml", types],
+    [
+      "_rels/.rels",
+      relationships(`<Relationship Id="book" Type="${relationship}/officeDocument" Target="xl/workbook.xml"/>`),
+    ],
+    ["xl/workbook.xml", `<workbook ${main} xmlns:r="${relationship}"><sheets>${tabs}</sheets></workbook>`],
+    [
+      "xl/_rels/workbook.xml.rels",
+      relationships(`${tabTargets}<Relationship Id="styles" Type="${relationship}/styles" Target="styles.xml"/>`),
+    ],
+    ["xl/styles.xml", stylesPart],
+  ];
+}
+
+async function* sheetPart({ header, batches }: SheetContent): AsyncIterable<string> {
+  const frozenHeader =
+    '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" state="frozen"/></sheetView></sheetViews>';
+  yield `${xmlDeclaration}<worksheet ${main}>${frozenHeader}<sheetFormatPr defaultColWidth="20" defaultRowHeight="15"/><sheetData>`;
+  const letters = header.map((_, index) => columnLetters(index));
+  yield `<row r="1">${header.map((name, index) => textCell(`r="${letters[index]}1" s="${styles.header}"`, name)).join("")}</row>`;
+  let number = 1;
+  for await (const rows of batches) {
+    let text = "";
+    for (const cells of rows) {
+      if (number++ > mostSheetRows) throw pastExcelLimit("more than 1,048,575 rows");
+      text += `<row r="${number}">${cells.map((cell, index) => cellElement(`r="${letters[index]}${number}"`, cell)).join("")}</row>`;
+    }
+    if (text !== "") yield text;
+  }
+  yield "</sheetData></worksheet>";
+}
+
+function columnLetters(index: number): string {
+  return (index < 26 ? "" : columnLetters(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
+}
+
+const excelEpoch = Date.UTC(1899, 11, 30);
+const dayMilliseconds = 86_400_000;
+
+/** A value that Excel would round or could not show is written as text. */
+function cellElement(place: string, cell: Cell): string {
+  if (cell === null || cell === "") return "";
+  if (typeof cell === "string") return textCell(place, cell);
+  const { kind, text } = cell;
+  if (kind === "boolean") return `<c ${place} t="b"><v>${text === "true" ? 1 : 0}</v></c>`;
+  if (kind === "number" && !cell.shown && /^-?[\d.]+$/.test(text) && text.replace(/^[-0.]+|\./g, "").length <= 15) {
+    return `<c ${place}><v>${text}</v></c>`;
+  }
+  if (kind === "date" && /^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d)?$/.test(text) && text >= "1900-03") {
+    const hasTime = text.includes("T");
+    const serial = (Date.parse(hasTime ? `${text}Z` : text) - excelEpoch) / dayMilliseconds;
+    return `<c ${place} s="${hasTime ? styles.timestamp : styles.date}"><v>${serial}</v></c>`;
+  }
+  return textCell(place, cellText(cell));
+}
+
+const needsHexEscape = new RegExp(`${notInXml.source}|_(?=x[\\dA-Fa-f]{4}_)`, "g");
+
+function textCell(attributes: string, text: string): string {
+  if (text.length > longestCell) throw pastExcelLimit("a value of more than 32,767 characters");
+  const escaped = escapeMarkup(text.replace(needsHexEscape, hexEscape));
+  return `<c ${attributes} t="inlineStr"><is><t xml:space="preserve">${escaped}</t></is></c>`;
+}
+
+export function pastExcelLimit(excess: string): RowgateError {
+  return new RowgateError("limit_exceeded", { message: `Excel cannot hold ${excess}.`, hint: "Ask for CSV instead." });
+}

@@ -1,0 +1,32 @@
+import { createPool } from "../database/database.js";
+import type { Session } from "../database/session.js";
+
+/** graphile-worker's tables, apart from any that the user's own application has. */
+export const jobSchema = "rowgate_jobs";
+
+/** A job is only a reminder that a run needs a worker. The run's own rows say what is left, so a spare job does no harm. */
+export const runTask = "advance_run";
+
+const keyOf = (runId: number): string => `run:${runId}`;
+
+/** Takes effect when the caller's transaction commits. It replaces any job that the run has waiting. */
+export async function scheduleRunJob(session: Session, runId: number, delaySeconds = 0): Promise<void> {
+  await session.query(
+    `select from ${jobSchema}.add_job($1, $2, run_at => clock_timestamp() + make_interval(secs => $3), job_key => $4)`,
+    [runTask, JSON.stringify({ runId }), delaySeconds, keyOf(runId)],
+  );
+}
+
+export async function cancelRunJob(session: Session, runId: number): Promise<void> {
+  await session.query(`select from ${jobSchema}.remove_job($1)`, [keyOf(runId)]);
+}
+
+export async function installJobSchema(url: string): Promise<void> {
+  const { runMigrations, Logger } = await import("graphile-worker");
+  const pgPool = createPool(url, 1);
+  try {
+    await runMigrations({ pgPool, schema: jobSchema, logger: new Logger(() => () => undefined) });
+  } finally {
+    await pgPool.end();
+  }
+}

@@ -1,0 +1,74 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { isConflict, isLostConnection, toRowgateError } from "../database/database-errors.js";
+import { tryLock, unlock } from "../database/locks.js";
+import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
+import { readImport } from "../imports/read-import.js";
+import { validateImport } from "../imports/validate-import.js";
+import { cancelRunJob } from "../queue/jobs.js";
+import { endRun } from "./end-run.js";
+import { hasBegun, loadRun, type Run } from "./run.js";
+import { runPending } from "./run-pending.js";
+import { type ActiveStatus, changeStatus, isActive } from "./statuses.js";
+
+/** Each step is one transaction, so a run that is killed stands where its last step left it. */
+const steps: Record<ActiveStatus, (run: Run, context: CallContext) => Promise<Run>> = {
+  Queued: (run, { session, caller }) =>
+    session.atomically(() =>
+      changeStatus(session, run, "Awaiting Import", { by: caller.name, reason: "Its turn came." }),
+    ),
+  "Awaiting Validation": validateImport,
+  "Awaiting Import": readImport,
+  Pending: runPending,
+  Ending: endRun,
+};
+
+/**
+ * Takes a run forward until it needs no worker, or until `deadline` has passed, and returns it as it then stands.
+ * Returns nothing when another process has the run.
+ */
+export async function advanceRun(id: number, context: CallContext, deadline = Infinity): Promise<Run | undefined> {
+  const { session, caller } = context;
+  if (!(await tryLock(session, "run", id))) return undefined;
+  try {
+    let run = await loadRun(session, id);
+    while (isActive(run.status) && Date.now() < deadline) {
+      caller.signal.throwIfAborted();
+      const before = run;
+      run = await steps[run.status](run, context).catch((error) => recover(error, before, context));
+      reportProgress(run, context);
+    }
+    if (!isActive(run.status)) await cancelRunJob(session, id);
+    return run;
+  } finally {
+    await unlock(session, "run", id);
+  }
+}
+
+export function reportProgress({ report, plan }: Run, { caller }: CallContext): void {
+  if (plan) caller.onProgress?.({ phase: "running", done: report.Rows - report.Pending, total: report.Rows });
+}
+
+/** The step has been rolled back. A conflict is tried again, and any other fault of the run's own ends it. */
+async function recover(error: unknown, before: Run, context: CallContext): Promise<Run> {
+  const { session, caller, runtime } = context;
+  if (caller.signal.aborted || isLostConnection(error)) throw error;
+  forgetSchema(context);
+  const run = await loadRun(session, before.id);
+  if (run.status !== before.status) return run;
+  if (isConflict(error)) {
+    await sleep(50 + Math.random() * 200);
+    return run;
+  }
+  const { code, message, hint, cause } = toRowgateError(error);
+  if (code === "internal") runtime.log(`ImportFile ${run.id}: ${cause instanceof Error ? cause.stack : message}`);
+  const text = [message, whatBecameOfTheRows(run), hint].filter(Boolean).join(" ");
+  return session.atomically(() =>
+    changeStatus(session, run, "Error", { by: caller.name, reason: message, error: text }),
+  );
+}
+
+function whatBecameOfTheRows(run: Run): string {
+  if (run.status === "Ending") return "";
+  if (!hasBegun(run)) return "Nothing was imported.";
+  return `${run.report.Pending} rows have not run: ImportFile/Import?ID=${run.id} goes on with them.`;
+}

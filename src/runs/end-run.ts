@@ -1,0 +1,47 @@
+import type { CallContext } from "../dispatch/call-context.js";
+import { rowStatuses } from "../dispatch/outcome.js";
+import { explainFailure, isRowFailure } from "../dispatch/set-failure.js";
+import { quoteValue, RowgateError } from "../errors.js";
+import { callMaker, planSignature } from "../imports/call-plan.js";
+import type { Run } from "./run.js";
+import { changeStatus } from "./statuses.js";
+
+/** What the placeholders of a closing signature can name. */
+export const reportFields = [
+  "ImportFileID",
+  "ImportFile",
+  "Status",
+  "Rows",
+  ...rowStatuses,
+  "Pending",
+  "Warnings",
+] as const;
+
+/** Calls the template's closing signatures, which commit together with the status. */
+export async function endRun(run: Run, context: CallContext): Promise<Run> {
+  const { session, caller, runtime } = context;
+  const report = { ...run.report, Status: "Complete", Warnings: run.report.Warnings.join(" ") };
+  const cells = reportFields.map((field) => String(report[field]));
+  let current = "";
+  try {
+    return await session.atomically(async () => {
+      for (current of run.template?.EndImport ?? []) {
+        const plan = planSignature(current, { columns: reportFields, name: "the report" });
+        await runtime.dispatcher.call(callMaker(plan)(cells), context);
+      }
+      return changeStatus(session, run, "Complete", { by: caller.name, reason: summaryOf(run) });
+    });
+  } catch (error) {
+    if (!isRowFailure(error) || caller.signal.aborted) throw error;
+    const { code, message } = await explainFailure(error, session);
+    throw new RowgateError(code, {
+      message: `Every row has run, but the closing signature ${quoteValue(current)} failed. ${message}`,
+      hint: `Mend the cause, then call ImportFile/EndImport?ID=${run.id}.`,
+    });
+  }
+}
+
+function summaryOf({ report }: Run): string {
+  const counts = rowStatuses.filter((status) => report[status] > 0).map((status) => `${report[status]} ${status}`);
+  return counts.length > 0 ? `${counts.join(", ")}.` : "There were no rows.";
+}

@@ -1,0 +1,116 @@
+import type { Session } from "../database/session.js";
+import { Bindings, storableText } from "../database/sql-text.js";
+import { type RowStatus, rowStatuses } from "../dispatch/outcome.js";
+import { RowgateError } from "../errors.js";
+import type { RunPlan } from "../imports/import-engine.js";
+import type { Template } from "../templates/template.js";
+import type { Status } from "./statuses.js";
+
+/** What the caller asked for. */
+export interface RunRequest {
+  readonly kind: "import";
+  /** Settings of the call itself, over those of any stored template. */
+  readonly template: Template;
+  /** Make the table if it is missing. */
+  readonly create?: boolean | undefined;
+}
+
+export type Counts = Record<RowStatus, number>;
+
+/** A run as its users see it. `Rows` is always the sum of the eight counts after it. */
+export interface Report extends Counts {
+  ImportFileID: number;
+  ImportFile: string;
+  Status: Status;
+  Rows: number;
+  Pending: number;
+  Error: string | null;
+  Warnings: string[];
+}
+
+export interface Run {
+  readonly id: number;
+  readonly status: Status;
+  readonly report: Report;
+  readonly createdBy: string;
+  readonly request: RunRequest;
+  readonly templateId: number | null;
+  readonly attachmentId: number | null;
+  /** As it was when the run began. */
+  readonly template: Template | null;
+  /** Present once the source has been read. */
+  readonly plan: RunPlan | null;
+}
+
+const countColumn = (status: RowStatus): string => status.toLowerCase();
+
+const runColumns = `
+  import_file_id as id, status, created_by as "createdBy", request, import_file_template_id as "templateId",
+  pre_transform_id as "attachmentId", template, plan,
+  json_build_object('ImportFileID', import_file_id, 'ImportFile', import_file, 'Status', status, 'Rows', rows,
+    ${rowStatuses.map((status) => `'${status}', ${countColumn(status)}`).join(", ")},
+    'Pending', pending, 'Error', error, 'Warnings', warnings) as report`;
+
+export interface NewRun extends Pick<Run, "status" | "createdBy" | "request" | "templateId" | "attachmentId"> {
+  readonly name: string;
+}
+
+export function insertRun(session: Session, run: NewRun): Promise<Run> {
+  return session.queryOne<Run>(
+    `insert into rowgate.import_file (import_file, status, created_by, request, import_file_template_id, pre_transform_id)
+     values ($1, $2, $3, $4, $5, $6) returning ${runColumns}`,
+    [storableText(run.name), run.status, run.createdBy, JSON.stringify(run.request), run.templateId, run.attachmentId],
+  );
+}
+
+export async function loadRun(session: Session, id: number): Promise<Run> {
+  const sql = `select ${runColumns} from rowgate.import_file where import_file_id = $1`;
+  const [run] = await session.queryPrepared<Run>("rowgate_run", sql, [id]);
+  if (run) return run;
+  throw new RowgateError("not_found", {
+    message: `No ImportFile has the ID ${id}.`,
+    hint: "Look for it with ImportFile/Search.",
+  });
+}
+
+interface RunChanges {
+  status?: Status;
+  error?: string | null;
+  rows?: number;
+  warnings?: readonly string[];
+  import_file_template_id?: number | null;
+  post_transform_id?: number | null;
+  request?: RunRequest;
+  template?: Template;
+  plan?: RunPlan | null;
+}
+
+/** Changes a run that still has the status that `run` shows. Otherwise returns nothing. */
+export async function updateRun(session: Session, run: Run, changes: RunChanges): Promise<Run | undefined> {
+  const bindings = new Bindings();
+  const assignments = Object.entries(changes).map(([column, value]) => `${column} = ${bindings.bind(value)}`);
+  const [changed] = await session.query<Run>(
+    `update rowgate.import_file set ${assignments.join(", ")}, updated_date = clock_timestamp()
+     where import_file_id = ${bindings.bind(run.id)} and status = ${bindings.bind(run.status)} returning ${runColumns}`,
+    bindings.values,
+  );
+  return changed;
+}
+
+export function emptyCounts(): Counts {
+  return { Created: 0, Updated: 0, Unchanged: 0, Deleted: 0, Applied: 0, Skipped: 0, Failed: 0 };
+}
+
+export function addCounts(session: Session, id: number, counts: Counts): Promise<Run> {
+  const assignments = rowStatuses.map(countColumn).map((column, index) => `${column} = ${column} + $${index + 2}`);
+  return session.queryOne<Run>(
+    `update rowgate.import_file set ${assignments.join(", ")}, updated_date = clock_timestamp()
+     where import_file_id = $1 returning ${runColumns}`,
+    [id, ...rowStatuses.map((status) => counts[status])],
+  );
+}
+
+/** Whether any row has an outcome, after which the source cannot be read again. */
+export function hasBegun({ report }: Run): boolean {
+  return report.Pending < report.Rows;
+}

@@ -1,0 +1,77 @@
+import type { TypedCell } from "../values/cell.js";
+import type { Convention } from "../values/convention.js";
+
+export type Comparison = "=" | "!=" | ">" | ">=" | "<" | "<=" | "~=";
+
+export interface Parameter {
+  readonly name: string;
+  readonly comparison: Comparison;
+  /** Present when the value comes from a row: what its column is called there. Such a value is only ever data. */
+  readonly source?: string;
+  /** How that column writes its numbers and dates. */
+  readonly convention?: Convention;
+  /** `Class.Column`: the value is looked up there, and stands for the record that has it. */
+  readonly lookup?: string;
+  /** Present when the value is itself calls: one for a referenced record, or any number for children. */
+  readonly nested?: "reference" | "children";
+}
+
+/** A call without its values. The rows of one file share one shape, and are run as a set. */
+export interface CallShape {
+  readonly className: string;
+  readonly operation: string;
+  readonly parameters: readonly Parameter[];
+}
+
+export interface NestedCalls {
+  readonly kind: "calls";
+  readonly calls: readonly Call[];
+}
+
+/** `null` is NULL, `""` is a blank, and `undefined` is a parameter that this call leaves out. */
+export type Scalar = string | TypedCell | null | undefined;
+export type Value = Scalar | NestedCalls;
+
+export interface Call {
+  readonly shape: CallShape;
+  /** One for each of the shape's parameters. */
+  readonly values: readonly Value[];
+}
+
+export function isNested(value: Value): value is NestedCalls {
+  return typeof value === "object" && value?.kind === "calls";
+}
+
+export function isBlank(value: Value): value is "" | null | undefined {
+  return value === undefined || value === null || value === "";
+}
+
+/** A value as text, when it has any. */
+export function textOf(value: Value): string | undefined {
+  if (typeof value === "string") return value;
+  if (value === null || value === undefined || value.kind === "calls") return undefined;
+  return value.kind === "number" ? (value.shown ?? value.text) : value.text;
+}
+
+export function callOf(className: string, operation: string, values: Readonly<Record<string, Value>> = {}): Call {
+  return withParameters({ shape: { className, operation, parameters: [] }, values: [] }, values);
+}
+
+/** The call with further `Name=Value` parameters. Undefined ones are left out. */
+export function withParameters(call: Call, values: Readonly<Record<string, Value>>): Call {
+  const added = Object.entries(values).filter(([, value]) => value !== undefined);
+  const parameters = added.map(([name]): Parameter => ({ name, comparison: "=" }));
+  return {
+    shape: { ...call.shape, parameters: [...call.shape.parameters, ...parameters] },
+    values: [...call.values, ...added.map(([, value]) => value)],
+  };
+}
+
+/** The call with only the parameters that `keep` accepts. */
+export function filterParameters(call: Call, keep: (parameter: Parameter, value: Value) => boolean): Call {
+  const kept = call.shape.parameters.map((parameter, index) => keep(parameter, call.values[index]));
+  return {
+    shape: { ...call.shape, parameters: call.shape.parameters.filter((_, index) => kept[index]) },
+    values: call.values.filter((_, index) => kept[index]),
+  };
+}

@@ -1,0 +1,119 @@
+import { prepareWrite } from "../classes/save/write-operations.js";
+import { selectRecord } from "../classes/search/search-operations.js";
+import { requireAssignment } from "../dispatch/bind-parameters.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import type { Operation } from "../dispatch/operation.js";
+import type { Outcome } from "../dispatch/outcome.js";
+import { quoteValue, RowgateError } from "../errors.js";
+import { engineNamed } from "../imports/import-engine.js";
+import { type CallShape, textOf, type Value } from "../signatures/call.js";
+import { looseName } from "../signatures/names.js";
+import { checkTemplate, isFields, templateError } from "./check-template.js";
+import { parseDefinition, readUploadText } from "./parse-template.js";
+import { templateSchema } from "./template.js";
+import { findTemplateId, loadTemplate, storeTemplate } from "./template-store.js";
+
+type Mode = "Save" | "Insert" | "Update";
+
+const fieldNames = Object.keys(templateSchema.shape);
+
+/** These take a template's own fields, so `Key` is the template's and not the call's. */
+const writeTemplate = (mode: Mode): Operation => ({
+  className: "ImportFileTemplate",
+  name: mode,
+  summary: "Check and store a template: a whole one, as a YAML or JSON file or as Definition, or single fields of one.",
+  effects: "database",
+  takesFile: true,
+  parameterNames: ["ID", "Definition", ...fieldNames],
+  async prepare(shape) {
+    shape.parameters.forEach(requireAssignment);
+    return {
+      async run(values, context) {
+        const { objectId } = await saveTemplate(mode, shape, values, context);
+        return selectRecord(await context.catalogue.get("ImportFileTemplate"), { ID: objectId ?? "" }, context);
+      },
+      async runMany(rows, context) {
+        const outcomes: Outcome[] = [];
+        for (const { values } of rows) outcomes.push(await saveTemplate(mode, shape, values, context));
+        return outcomes;
+      },
+    };
+  },
+});
+
+async function saveTemplate(
+  mode: Mode,
+  shape: CallShape,
+  values: readonly Value[],
+  context: CallContext,
+): Promise<Outcome> {
+  const { session, caller, runtime } = context;
+  const { ID, Definition, ...fields } = await givenFields(shape, values);
+  const isTopLevel = context.template === undefined;
+  const upload = isTopLevel ? caller.upload : undefined;
+  const origin = upload?.name ?? "The template";
+  const text = upload ? await readUploadText(upload) : Definition;
+  const whole = typeof text === "string" ? checkTemplate(await parseDefinition(text, origin), origin) : undefined;
+  const name = fields.ImportFileTemplate ?? whole?.ImportFileTemplate;
+  const id = ID ? Number(ID) : typeof name === "string" ? await findTemplateId(session, name) : undefined;
+  if (id === undefined ? mode === "Update" : mode === "Insert") {
+    const state = id === undefined ? "is not stored" : "is already stored";
+    throw new RowgateError("record_refused", {
+      message: `The template ${quoteValue(String(name))} ${state}.`,
+      hint: "Use Save.",
+    });
+  }
+  const stored = id !== undefined && (!whole || !name) ? await loadTemplate(session, id) : {};
+  const base = whole ? { ImportFileTemplate: stored.ImportFileTemplate, ...whole } : stored;
+  const template = checkTemplate({ ...base, ...fields }, origin);
+  if (template.ImportFileTemplate === undefined)
+    throw templateError(origin, ["ImportFileTemplate: a stored template needs a name"]);
+  if (template.Engine) engineNamed(template.Engine, runtime);
+  const saved = await storeTemplate(session, { ...template, ImportFileTemplate: template.ImportFileTemplate }, id);
+  return { status: saved.status, object: "ImportFileTemplate", objectId: String(saved.id) };
+}
+
+/** A blank clears a field. A field that has parts, such as `Source`, is written as YAML or JSON. */
+async function givenFields({ parameters }: CallShape, values: readonly Value[]): Promise<Record<string, unknown>> {
+  const fields = new Map<string, unknown>();
+  for (const [index, parameter] of parameters.entries()) {
+    const given = looseName(parameter.name).replace(/^importfiletemplate(\.|(?=id$))/, "");
+    const name = ["ID", "Definition", ...fieldNames].find((each) => looseName(each) === given) ?? parameter.name;
+    if (values[index] === undefined) continue;
+    const text = textOf(values[index]) || null;
+    const hasParts = text !== null && (name === "Source" || name === "Map" || text.startsWith("["));
+    const value = hasParts && name !== "Definition" ? await parseDefinition(text, name) : text;
+    const earlier = fields.get(name);
+    fields.set(name, earlier && !isFields(earlier) ? [earlier, value].flat() : value);
+  }
+  if (!/^\d{0,9}$/.test(String(fields.get("ID") ?? "")))
+    throw templateError("The template", ["ID: it must be a whole number"]);
+  return Object.fromEntries(fields);
+}
+
+/** An ImportFileMap row is written like any record, and then its template is checked. */
+const writeMapEntry = (mode: Mode): Operation => ({
+  className: "ImportFileMap",
+  name: mode,
+  summary: "Write one entry of a template's Map.",
+  effects: "database",
+  async prepare(shape, _target, outer) {
+    const write = await prepareWrite(mode, shape, await outer.catalogue.get("ImportFileMap"), outer);
+    async function checked<T>(result: T, { session }: CallContext): Promise<T> {
+      const changed = await session.query<{ id: number }>(
+        "select distinct import_file_template_id as id from rowgate.import_file_map where age(xmin) <= 0",
+      );
+      for (const { id } of changed) await loadTemplate(session, id);
+      return result;
+    }
+    return {
+      check: write.check,
+      run: async (values, context) => checked(await write.run(values, context), context),
+      runMany: async (rows, context) => checked(await write.runMany(rows, context), context),
+    };
+  },
+});
+
+const modes: readonly Mode[] = ["Save", "Insert", "Update"];
+
+export const templateOperations: readonly Operation[] = [...modes.map(writeTemplate), ...modes.map(writeMapEntry)];

@@ -1,0 +1,74 @@
+import { z } from "zod";
+
+/** YAML reads `007` and `true` as other things than text. The loader keeps their spelling, and JSON may use either. */
+const text = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+const name = text.pipe(z.string().trim().min(1, "it is blank"));
+const flag = z.union([z.boolean(), z.stringbool()], "it must be true or false");
+const wholeNumber = z.coerce.number("it must be a whole number").int().min(0);
+
+const commaList = <Item extends z.ZodType>(item: Item) =>
+  z.preprocess((value) => (typeof value === "string" ? value.split(",") : value), z.array(item));
+const oneOrMore = z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(text));
+
+export const sourceSchema = z.strictObject({
+  Format: name.optional().describe("csv, xlsx, xls, xlsb, ods, xml or a plug-in's"),
+  Sheet: name.optional().describe("the worksheet to read"),
+  HeaderRow: wholeNumber.optional().describe("the header's line, or 0 for none"),
+  Columns: commaList(name).optional().describe("names for the columns of a file with no header"),
+  Widths: commaList(wholeNumber).optional().describe("the column widths of fixed-width text"),
+  Delimiter: text.optional().describe("such as ; or tab"),
+  Encoding: name.optional().describe("such as windows-1252"),
+  DateFormat: name.optional().describe("such as dd/MM/yyyy"),
+  Decimal: text.optional().describe("the decimal mark: . or ,"),
+  TimeZone: name.optional().describe("of times that have no offset, such as Europe/Berlin"),
+  RecordPath: name.optional().describe("the XML element of a record, such as Export/People/Person"),
+  NullValues: commaList(text).optional().describe("values that mean a blank, such as N/A"),
+});
+
+export const mapRuleSchema = z.strictObject({
+  Value: text.optional(),
+  Translate: z.record(z.string(), text.nullable()).optional(),
+  Default: text.optional(),
+  Required: flag.optional(),
+  Pattern: text.optional(),
+  Lookup: name.optional(),
+});
+
+export const templateSchema = z.strictObject({
+  ImportFileTemplate: name.optional(),
+  Engine: name.optional(),
+  Class: name.optional(),
+  Operation: name.optional(),
+  Signature: name.optional(),
+  Key: commaList(name).optional(),
+  Async: flag.optional(),
+  Source: sourceSchema.optional(),
+  Map: z
+    .record(
+      z.string(),
+      z.preprocess((rule) => (typeof rule === "object" ? rule : { Value: rule }), mapRuleSchema),
+    )
+    .optional(),
+  Ignore: commaList(name).optional(),
+  Blank: z.enum(["Clear", "Keep"]).optional(),
+  Transform: name.optional(),
+  Validator: name.optional(),
+  MaxFailed: text
+    .pipe(z.string().regex(/^(\d+|(100|\d?\d(\.\d+)?) ?%)$/, "it must be a count, or a share such as 5%"))
+    .optional(),
+  Subscriber: name.optional(),
+  Allow: commaList(name).optional(),
+  EndImport: oneOrMore.optional(),
+  Statement: name.optional(),
+});
+
+/** A template that has been checked. */
+export type Template = z.output<typeof templateSchema>;
+export type SourceSettings = z.output<typeof sourceSchema>;
+export type MapRule = z.output<typeof mapRuleSchema>;
+
+/** `overrides` win, setting by setting. */
+export function mergeTemplates(base: Template, overrides: Template): Template {
+  const merged = { ...base, ...overrides };
+  return base.Source && overrides.Source ? { ...merged, Source: { ...base.Source, ...overrides.Source } } : merged;
+}
