@@ -23,17 +23,12 @@ alter table rowgate.attachment_block alter bytes set storage external;
 create table rowgate.import_file_template (
   import_file_template_id integer generated always as identity primary key,
   import_file_template text not null unique,
+  engine text generated always as (definition ->> 'Engine') stored,
+  class text generated always as (definition ->> 'Class') stored,
+  operation text generated always as (definition ->> 'Operation') stored,
+  signature text generated always as (definition ->> 'Signature') stored,
   definition jsonb not null
 );
-
-create view rowgate.import_file_template_fields as
-select import_file_template_id, import_file_template,
-  definition ->> 'Engine' as engine,
-  definition ->> 'Class' as class,
-  definition ->> 'Operation' as operation,
-  definition ->> 'Signature' as signature,
-  definition
-from rowgate.import_file_template;
 
 create table rowgate.import_file_map (
   import_file_map_id integer generated always as identity primary key,

@@ -29,8 +29,7 @@ export const builtInClasses: readonly BuiltInClass[] = [
   { name: "ImportLog", relation: "import_log", ReadOnly: true },
   {
     name: "ImportFileTemplate",
-    relation: "import_file_template_fields",
-    primaryKey: ["ImportFileTemplateID"],
+    relation: "import_file_template",
     Key: ["ImportFileTemplate"],
   },
   { name: "ImportFileMap", relation: "import_file_map", Key: ["ImportFileTemplateID", "ImportFileMap"] },

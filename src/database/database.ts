@@ -9,6 +9,12 @@ import { Session } from "./session.js";
  */
 const sessionSettings = "set datestyle = 'ISO'; set bytea_output = 'hex'; set extra_float_digits = 1; set jit = off";
 
+/** A role called `rowgate` has Rowgate's schema first in its path, where `message` would not mean the user's table. */
+const ownSchemaOutOfPath = `
+  select set_config('search_path', array_to_string(array(
+    select quote_ident(name) from unnest(current_schemas(false)) name where name <> 'rowgate'), ', '), false)
+  where 'rowgate' = any(current_schemas(false))`;
+
 /** A pool of connections to the user's database. */
 export class Database {
   readonly url: string;
@@ -61,7 +67,7 @@ export class Database {
     let session = this.#sessions.get(client);
     if (!session) {
       session = new Session(client);
-      await session.execute(sessionSettings);
+      await session.execute(`${sessionSettings}; ${ownSchemaOutOfPath}`);
       this.#sessions.set(client, session);
     }
     return session;

@@ -51,7 +51,7 @@ export interface ReadContext {
   readonly signal: AbortSignal;
   /** Asked once with the first worksheet's columns: true reads every visible worksheet and not only that one. */
   readsEverySheet(columns: readonly string[]): boolean;
-  /** Records a setting as it was given or detected. Called before the first batch. */
+  /** Records a setting as it was given or detected. A later call may add to or correct an earlier one. */
   decide(settings: LayoutSettings): void;
   warn(message: string): void;
 }

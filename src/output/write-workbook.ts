@@ -28,6 +28,10 @@ const stylesPart = `<styleSheet ${main}>
 <cellXfs><xf/><xf fontId="1" applyFont="1"/><xf numFmtId="164" applyNumberFormat="1"/><xf numFmtId="165" applyNumberFormat="1"/></cellXfs>
 </styleSheet>`;
 
+/** The reader keeps the spaces round a value only in a workbook that has this creator. */
+const propertiesPart = `<cp:coreProperties xmlns:cp="${schemas}/package/2006/metadata/core-properties"
+xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:creator>Rowgate</dc:creator></cp:coreProperties>`;
+
 /** Streams an xlsx file, as fast as it is read. Text is always written as text, never as a formula. */
 export async function* writeWorkbook(sheets: readonly SheetContent[]): AsyncIterable<Uint8Array> {
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
@@ -56,6 +60,7 @@ function describingParts(sheets: readonly SheetContent[]): [string, string][] {
 <Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
 <Default Extension="xml" ContentType="application/xml"/>
 <Override PartName="/xl/workbook.xml" ContentType="${contentType}.sheet.main+xml"/>
+<Override PartName="/docProps/core.xml" ContentType="application/vnd.openxmlformats-package.core-properties+xml"/>
 <Override PartName="/xl/styles.xml" ContentType="${contentType}.styles+xml"/>
 ${each((n) => `<Override PartName="/xl/worksheets/sheet${n}.xml" ContentType="${contentType}.worksheet+xml"/>`)}</Types>`;
   const tabs = each((n, name) => `<sheet name="${escapeMarkup(name)}" sheetId="${n}" r:id="sheet${n}"/>`);
@@ -66,7 +71,8 @@ ${each((n) => `<Override PartName="/xl/worksheets/sheet${n}.xml" ContentType="${
     ["[Content_Types].xml", types],
     [
       "_rels/.rels",
-      relationships(`<Relationship Id="book" Type="${relationship}/officeDocument" Target="xl/workbook.xml"/>`),
+      relationships(`<Relationship Id="book" Type="${relationship}/officeDocument" Target="xl/workbook.xml"/>
+<Relationship Id="core" Type="${schemas}/package/2006/relationships/metadata/core-properties" Target="docProps/core.xml"/>`),
     ],
     ["xl/workbook.xml", `<workbook ${main} xmlns:r="${relationship}"><sheets>${tabs}</sheets></workbook>`],
     [
@@ -74,6 +80,7 @@ ${each((n) => `<Override PartName="/xl/worksheets/sheet${n}.xml" ContentType="${
       relationships(`${tabTargets}<Relationship Id="styles" Type="${relationship}/styles" Target="styles.xml"/>`),
     ],
     ["xl/styles.xml", stylesPart],
+    ["docProps/core.xml", propertiesPart],
   ];
 }
 

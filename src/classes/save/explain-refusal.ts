@@ -78,7 +78,10 @@ async function findUnreadable(
       const text = draft.values[column.position];
       if (text === undefined || (text === null && column.hasDefault)) continue;
       try {
-        await session.atomically(() => session.queryText(`select $1::text::${column.declaredType}`, [text]));
+        // A cast alone would cut a long value short, where a record's field refuses it as a column does.
+        const type = column.declaredType;
+        const sql = `select $1::text::${type}, v from json_to_record(json_build_object('v', $1::text)) r (v ${type})`;
+        await session.atomically(() => session.queryText(sql, [text]));
       } catch (error) {
         if (isDatabaseError(error) && isRowFault(error)) return { draft, column };
         throw error;

@@ -2,7 +2,8 @@ import { createHash } from "node:crypto";
 import path from "node:path";
 
 export const onWindows = process.platform === "win32";
-export const roleName = "rowgate";
+/** Not `rowgate`: a role finds the schema of its own name first, and would make its tables among Rowgate's. */
+export const roleName = "rowgate_owner";
 export const databaseName = "rowgate";
 
 /** Where root keeps what the server's account cannot reach in place. */

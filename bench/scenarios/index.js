@@ -1,0 +1,3 @@
+import { csv } from "./csv.js";
+
+export const scenarios = { csv };
