@@ -72,7 +72,9 @@ create table rowgate.import_file (
   -- What the caller asked for; the template as it was when the run began; how its rows become calls.
   request json not null,
   template json,
-  plan json
+  plan json,
+  -- Class/Operation for each table of the plan, where all its rows have the same.
+  signatures text[]
 );
 create index on rowgate.import_file (import_file_id)
   where status in ('Queued', 'Awaiting Validation', 'Awaiting Import', 'Pending', 'Ending');
@@ -96,49 +98,65 @@ create table rowgate.import_file_problem (
   primary key (import_file_id, problem_number)
 );
 
--- Rows that have been read and have not run. `cells` is JSON, compressed with Brotli.
+-- A stretch of source rows. `cells` is text (see packed-rows.ts), compressed with Brotli. Only `pending` ever changes.
 create table rowgate.chunk (
   import_file_id integer not null references rowgate.import_file on delete cascade,
   first_row integer not null,
+  last_row integer not null,
   table_index integer not null,
+  pending int4multirange not null,
   sheet text,
-  signature text,
-  row_numbers integer[] not null,
   lines integer[] not null,
   cells bytea not null,
   primary key (import_file_id, first_row)
 );
-alter table rowgate.chunk
-  alter cells set storage external, alter row_numbers set storage external, alter lines set storage external;
+alter table rowgate.chunk alter cells set storage external, alter lines set storage external;
 
--- Written once for each row, with the row's change. It has no foreign key, which would cost a look-up a row.
-create table rowgate.audit_row (
+-- The audit rows of one chunk that have the same outcome and class, written with their changes. An array has a member
+-- for each row, or is NULL where no row has one. `befores` holds JSON: the earlier values of what changed, as text.
+create table rowgate.audit_block (
+  audit_block_id bigint generated always as identity primary key,
   import_file_id integer not null,
-  row_number integer not null,
-  line integer not null,
-  sheet text,
-  status text not null,
-  signature text,
+  first_row integer not null,
+  status text not null check (status in ('Created', 'Updated', 'Unchanged', 'Deleted', 'Applied', 'Skipped', 'Failed')),
   object text,
-  object_id text,
-  error text,
-  -- The earlier values of what changed, as text.
-  before json,
-  -- A failed row's cells, so that it can be run again.
-  source json,
-  primary key (import_file_id, row_number)
+  row_count integer not null,
+  row_numbers integer[] not null,
+  lines integer[] not null,
+  object_ids text[],
+  signatures text[],
+  errors text[],
+  befores text[],
+  foreign key (import_file_id, first_row) references rowgate.chunk on delete cascade
 );
-create index on rowgate.audit_row (import_file_id, row_number) where status = 'Failed';
+create index on rowgate.audit_block (import_file_id, first_row);
+alter table rowgate.audit_block
+  alter row_numbers set storage external, alter lines set storage external, alter object_ids set storage external,
+  alter signatures set storage external, alter befores set storage external;
 
+-- Audit blocks, and the pending rows of each chunk in the same form.
+create view rowgate.audit_part as
+select b.import_file_id, b.first_row, c.last_row, c.table_index, c.sheet, b.status, b.object, b.row_count,
+  b.row_numbers, b.lines, b.object_ids, b.signatures, b.errors, b.befores
+from rowgate.audit_block b join rowgate.chunk c using (import_file_id, first_row)
+union all
+select c.import_file_id, c.first_row, c.last_row, c.table_index, c.sheet, 'Pending', null, upper(r) - lower(r),
+  array(select generate_series(lower(r), upper(r) - 1)), c.lines[lower(r) - c.first_row + 1:upper(r) - c.first_row],
+  null, null, null, null
+from rowgate.chunk c, unnest(c.pending) r
+where not isempty(c.pending);
+
+-- A row for each source row. Where every row of a file makes the same call, `signature` is only Class/Operation here,
+-- and ImportFileQueue/Search fills in the values from the chunk.
 create view rowgate.import_file_queue as
-select format('[%s,%s]', q.import_file_id, q.row_number) as import_file_queue_id, q.*
-from (
-  select import_file_id, row_number, sheet, line, status, signature, object, object_id, error, before
-  from rowgate.audit_row
-  union all
-  select c.import_file_id, r.row_number, c.sheet, r.line, 'Pending', c.signature, null, null, null, null
-  from rowgate.chunk c, unnest(c.row_numbers, c.lines) as r (row_number, line)
-) q;
+select format('[%s,%s]', p.import_file_id, r.row_number) as import_file_queue_id,
+  p.import_file_id, r.row_number, p.sheet, r.line, p.status,
+  coalesce(r.signature, (select f.signatures[p.table_index + 1] from rowgate.import_file f
+    where f.import_file_id = p.import_file_id)) as signature,
+  p.object, r.object_id, r.error, r.before::json as before, p.first_row, p.last_row, p.object_ids
+from rowgate.audit_part p,
+  unnest(p.row_numbers, p.lines, p.object_ids, p.signatures, p.errors, p.befores)
+    as r (row_number, line, object_id, signature, error, before);
 
 -- A sender's own key for a record whose table has no SubscriberID column.
 create table rowgate.object_subscription (

@@ -1,4 +1,5 @@
 import { attachmentOperations } from "./attachments/attachment-operations.js";
+import { searchAudit } from "./audit/search-audit.js";
 import { writeOperations } from "./classes/save/write-operations.js";
 import { searchOperations } from "./classes/search/search-operations.js";
 import type { Operation } from "./dispatch/operation.js";
@@ -7,7 +8,8 @@ import { processRow } from "./runs/process-row.js";
 import { templateOperations } from "./templates/template-operations.js";
 
 export const builtInOperations: readonly Operation[] = [
-  ...searchOperations,
+  ...searchOperations(),
+  ...searchOperations(searchAudit).map((operation) => ({ ...operation, className: "ImportFileQueue" })),
   ...writeOperations,
   ...importOperations,
   processRow,

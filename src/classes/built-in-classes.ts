@@ -17,13 +17,19 @@ export interface BuiltInClass extends ClassSettings {
 }
 
 export const builtInClasses: readonly BuiltInClass[] = [
-  { name: "ImportFile", relation: "import_file", ReadOnly: true, HiddenColumns: ["Request", "Template", "Plan"] },
+  {
+    name: "ImportFile",
+    relation: "import_file",
+    ReadOnly: true,
+    HiddenColumns: ["Request", "Template", "Plan", "Signatures"],
+  },
   {
     name: "ImportFileQueue",
     relation: "import_file_queue",
     primaryKey: ["ImportFileID", "RowNumber"],
     ReadOnly: true,
     SearchColumns: ["ObjectID", "Signature"],
+    HiddenColumns: ["FirstRow", "LastRow", "ObjectIds"],
   },
   { name: "ImportFileProblem", relation: "import_file_problem", ReadOnly: true },
   { name: "ImportLog", relation: "import_log", ReadOnly: true },

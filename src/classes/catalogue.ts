@@ -27,12 +27,13 @@ const builtInNames = new Set(builtInClasses.map(({ name }) => looseName(name)));
 export class Catalogue {
   readonly exposure: Exposure;
   readonly #session: Session;
-  readonly #definitions = new Map<number, ClassDefinition>();
-  #entries: readonly ClassEntry[] | undefined;
+  readonly #known: { entries?: readonly ClassEntry[] | undefined; definitions: Map<number, ClassDefinition> };
 
-  constructor(session: Session, exposure: Exposure) {
+  /** Shares what `other` knows, and reads what is missing through its own session. */
+  constructor(session: Session, exposure: Exposure, other?: Catalogue) {
     this.#session = session;
     this.exposure = exposure;
+    this.#known = other ? other.#known : { definitions: new Map() };
   }
 
   /** A bare name that a built-in class has means the built-in. */
@@ -67,13 +68,13 @@ export class Catalogue {
 
   /** Drops what was read, after a table was made or changed. */
   forget(): void {
-    this.#entries = undefined;
-    this.#definitions.clear();
+    this.#known.entries = undefined;
+    this.#known.definitions.clear();
   }
 
   async entries(): Promise<readonly ClassEntry[]> {
-    this.#entries ??= await this.#readEntries();
-    return this.#entries;
+    this.#known.entries ??= await this.#readEntries();
+    return this.#known.entries;
   }
 
   async #readEntries(): Promise<ClassEntry[]> {
@@ -95,8 +96,8 @@ export class Catalogue {
   async #describe(entry: ClassEntry | undefined): Promise<ClassDefinition | undefined> {
     if (!entry) return undefined;
     const definition =
-      this.#definitions.get(entry.oid) ?? (await describeClass(this.#session, entry, entry.builtIn ?? {}));
-    this.#definitions.set(entry.oid, definition);
+      this.#known.definitions.get(entry.oid) ?? (await describeClass(this.#session, entry, entry.builtIn ?? {}));
+    this.#known.definitions.set(entry.oid, definition);
     return definition;
   }
 }

@@ -57,6 +57,8 @@ export interface ClassDefinition {
   readonly relation: string;
   readonly builtIn: boolean;
   readonly isView: boolean;
+  /** Whether a trigger or a rule can change or drop a row before its constraints are checked. */
+  readonly hasBeforeTriggers: boolean;
   readonly columns: readonly Column[];
   readonly columnIndex: NameIndex<Column>;
   readonly primaryKey: readonly Column[];

@@ -66,6 +66,7 @@ export async function describeClass(
     oid: entry.oid,
     relation: quoteRelation(entry.schema, entry.table),
     builtIn: entry.builtIn !== undefined,
+    hasBeforeTriggers: relation.before_triggers || !["r", "p"].includes(entry.kind),
     isView: entry.kind === "v",
     columns,
     columnIndex,

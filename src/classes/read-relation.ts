@@ -36,6 +36,7 @@ export interface RelationRow {
   columns: ColumnRow[];
   indexes: IndexRow[];
   constraints: ConstraintRow[];
+  before_triggers: boolean;
 }
 
 const columnsSql = `
@@ -74,14 +75,21 @@ const constraintsSql = `
   where k.conrelid = $1 and k.conparentid = 0
   order by k.conname`;
 
+/** In `tgtype`, 1 is "for each row" and 2 is "before". */
+const beforeTriggersSql = `
+  exists (select from pg_trigger where tgtype & 3 = 3 and tgenabled <> 'D'
+    and (tgrelid = $1 or tgrelid in (select relid from pg_partition_tree($1::oid))))
+  or exists (select from pg_rewrite where ev_class = $1)`;
+
 const asJson = (sql: string): string => `(select coalesce(json_agg(x), '[]') from (${sql}) x)`;
 
 /** What PostgreSQL's catalogue says about one table or view. */
 export async function readRelation(session: Session, oid: number): Promise<RelationRow> {
   const [row] = await session.queryPrepared<RelationRow>(
     "rowgate_relation",
-    `select ${asJson(columnsSql)} as columns, ${asJson(indexesSql)} as indexes, ${asJson(constraintsSql)} as constraints`,
+    `select ${asJson(columnsSql)} as columns, ${asJson(indexesSql)} as indexes, ${asJson(constraintsSql)} as constraints,
+       ${beforeTriggersSql} as before_triggers`,
     [oid],
   );
-  return row ?? { columns: [], indexes: [], constraints: [] };
+  return row ?? { columns: [], indexes: [], constraints: [], before_triggers: false };
 }

@@ -1,7 +1,7 @@
 import { promisify } from "node:util";
 import { brotliCompress, brotliDecompress, constants } from "node:zlib";
 
-const chunkSize = 1024 * 1024;
+const chunkSize = 256 * 1024;
 /** On a CSV this took 3 ms a MiB and left 34%; deflate at level 1 took 9 ms and left 32%. */
 const quickest = { chunkSize, params: { [constants.BROTLI_PARAM_QUALITY]: 0 } };
 

@@ -1,5 +1,6 @@
 import pg from "pg";
 import { RowgateError } from "../errors.js";
+import { Connection } from "./connection.js";
 import { asSentence, isLostConnection } from "./database-errors.js";
 import { Session } from "./session.js";
 
@@ -66,7 +67,7 @@ export class Database {
   async #sessionOf(client: pg.PoolClient): Promise<Session> {
     let session = this.#sessions.get(client);
     if (!session) {
-      session = new Session(client);
+      session = new Session(new Connection(client));
       await session.execute(`${sessionSettings}; ${ownSchemaOutOfPath}`);
       this.#sessions.set(client, session);
     }

@@ -1,35 +1,64 @@
-import { createRequire } from "node:module";
-import { Readable } from "node:stream";
-import { pipeline } from "node:stream/promises";
 import type { Knex } from "knex";
-import type { FieldDef, PoolClient, QueryResultRow } from "pg";
-import copyStreams from "pg-copy-streams";
+import type { FieldDef, QueryConfig, QueryResult, QueryResultRow } from "pg";
 import { RowgateError } from "../errors.js";
+import type { Connection } from "./connection.js";
+import { knexOn } from "./knex-on.js";
 
 /** Values exactly as PostgreSQL printed them. */
 export type TextRow = (string | null)[];
 
+export interface TextResult {
+  readonly rows: TextRow[];
+  readonly fields: readonly FieldDef[];
+  readonly rowCount: number | null;
+}
+
 const asText = { getTypeParser: () => (text: string) => text };
 
-/** One connection. Its statements run in the order in which they were asked for. */
+/** Statements and transactions on one connection. */
 export class Session {
-  readonly #client: PoolClient;
-  #tail: Promise<unknown> = Promise.resolve();
-  #depth = 0;
+  readonly #connection: Connection;
+  readonly #turn: Promise<void> | undefined;
+  #depth: number;
+  /** Savepoints and the like, sent ahead of the next statement and not in a round trip each. */
+  #unsent: string[] = [];
   #knex: Knex | undefined;
 
-  constructor(client: PoolClient) {
-    this.#client = client;
+  constructor(connection: Connection, turn?: Promise<void>) {
+    this.#connection = connection;
+    this.#turn = turn;
+    this.#depth = turn ? 1 : 0;
+  }
+
+  /**
+   * A session for work that may be prepared now, but reaches the database only once `turn` resolves, inside the
+   * transaction that this session has open by then. If `turn` rejects, so does every statement.
+   */
+  after(turn: Promise<void>): Session {
+    return new Session(this.#connection, turn);
+  }
+
+  /** Resolves once the server has been sent the next statement of any session of this connection. */
+  whenServerBusy(): Promise<void> {
+    return this.#connection.whenServerBusy();
+  }
+
+  /** Waits for this session's turn. Code that could act without the database must not run before. */
+  async ready(): Promise<void> {
+    await this.#turn;
+    const unsent = this.#unsent;
+    this.#unsent = [];
+    if (unsent.length > 0) await this.#connection.send({ text: unsent.join("; ") });
   }
 
   /** For Rowgate's own tables. Users' values go through `queryText`, which never makes a float or a `Date`. */
   async query<Row extends QueryResultRow>(text: string, values: unknown[] = []): Promise<Row[]> {
-    return (await this.#inTurn(() => this.#client.query<Row>(text, values))).rows;
+    return (await this.#send<Row>({ text, values })).rows;
   }
 
   /** Like `query`, planned once for each connection. */
   async queryPrepared<Row extends QueryResultRow>(name: string, text: string, values: unknown[]): Promise<Row[]> {
-    return (await this.#inTurn(() => this.#client.query<Row>({ name, text, values }))).rows;
+    return (await this.#send<Row>({ name, text, values })).rows;
   }
 
   /** For a statement that always returns a row. */
@@ -39,80 +68,63 @@ export class Session {
     return row;
   }
 
-  queryText(
-    text: string,
-    values: unknown[] = [],
-  ): Promise<{ rows: TextRow[]; fields: FieldDef[]; rowCount: number | null }> {
-    return this.#inTurn(() => this.#client.query<TextRow>({ text, values, rowMode: "array", types: asText }));
+  queryText(text: string, values: unknown[] = []): Promise<TextResult> {
+    const config = { text, values, rowMode: "array", types: asText };
+    return this.#send<TextRow>(config);
   }
 
   /** Runs statements that take no values and return nothing. */
   async execute(text: string): Promise<void> {
-    await this.#inTurn(() => this.#client.query(text));
-  }
-
-  async copyIn(statement: string, data: string): Promise<void> {
-    await this.#inTurn(() => pipeline(Readable.from([data]), this.#client.query(copyStreams.from(statement))));
+    await this.#send({ text });
   }
 
   /** All or nothing: a transaction, or a savepoint inside one. */
-  async atomically<T>(work: () => Promise<T>): Promise<T> {
-    const nested = this.#depth > 0;
-    await this.execute(nested ? "savepoint rowgate" : "begin isolation level read committed");
-    this.#depth++;
+  atomically<T>(work: () => Promise<T>): Promise<T> {
+    return this.#atomically(work, "", "");
+  }
+
+  /** Like `atomically`, but deferred constraints are checked when `work` ends, and not only at the commit. */
+  checkedAtomically<T>(work: () => Promise<T>): Promise<T> {
+    return this.#atomically(work, "; set constraints all deferred", "set constraints all immediate; ");
+  }
+
+  /** A knex instance that runs on this connection, inside whatever transaction is open. */
+  get knex(): Knex {
+    this.#knex ??= knexOn(
+      () => this.ready().then(() => this.#connection.client),
+      () => this.#depth > 0,
+    );
+    return this.#knex;
+  }
+
+  async #atomically<T>(work: () => Promise<T>, afterOpening: string, beforeClosing: string): Promise<T> {
+    const nested = this.#depth++ > 0;
+    this.#unsent.push((nested ? "savepoint rowgate" : "begin isolation level read committed") + afterOpening);
     try {
       const result = await work();
-      await (nested ? this.execute("release savepoint rowgate") : this.#commit());
+      if (this.#unsent.pop() === undefined) await this.#close(nested, beforeClosing);
       return result;
     } catch (error) {
       const rollback = nested ? "rollback to savepoint rowgate; release savepoint rowgate" : "rollback";
       // A rollback fails only on a lost connection, which the next statement reports.
-      await this.execute(rollback).catch(() => undefined);
+      if (this.#unsent.pop() === undefined) await this.execute(rollback).catch(() => undefined);
       throw error;
     } finally {
       this.#depth--;
     }
   }
 
-  /** Like `atomically`, but deferred constraints are checked when `work` ends, and not only at the commit. */
-  checkedAtomically<T>(work: () => Promise<T>): Promise<T> {
-    return this.atomically(async () => {
-      await this.execute("set constraints all deferred");
-      const result = await work();
-      await this.execute("set constraints all immediate");
-      return result;
-    });
-  }
-
-  /** A knex instance that runs on this connection, inside whatever transaction is open. */
-  get knex(): Knex {
-    if (!this.#knex) {
-      const createKnex: (config: Knex.Config) => Knex = createRequire(import.meta.url)("knex");
-      this.#knex = createKnex({ client: "pg" });
-      const { client } = this.#knex;
-      client.initializeDriver();
-      client.acquireConnection = async () => this.#client;
-      client.releaseConnection = async () => undefined;
-      Object.defineProperty(client, "transacting", { get: () => this.#depth > 0 });
-    }
-    return this.#knex;
-  }
-
-  async #commit(): Promise<void> {
-    const { command } = await this.#inTurn(() => this.#client.query("commit"));
-    if (command === "COMMIT") return;
+  async #close(nested: boolean, beforeClosing: string): Promise<void> {
+    const { command } = await this.#send({ text: beforeClosing + (nested ? "release savepoint rowgate" : "commit") });
+    if (command !== "ROLLBACK") return;
     throw new RowgateError("database_refused", {
       message: "A statement failed and its error was swallowed, so PostgreSQL rolled the call back. Nothing was saved.",
       hint: "In a plug-in, let database errors through, or wrap the statement in tx.transaction().",
     });
   }
 
-  #inTurn<T>(statement: () => Promise<T>): Promise<T> {
-    const result = this.#tail.then(statement);
-    this.#tail = result.then(
-      () => undefined,
-      () => undefined,
-    );
-    return result;
+  async #send<Row extends QueryResultRow>(config: QueryConfig): Promise<QueryResult<Row>> {
+    await this.ready();
+    return this.#connection.send<Row>(config);
   }
 }

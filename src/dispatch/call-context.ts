@@ -58,3 +58,7 @@ export function forgetSchema(context: CallContext): void {
   context.catalogue.forget();
   context.prepared.clear();
 }
+
+export function onSession(context: CallContext, session: Session): CallContext {
+  return { ...context, session, catalogue: new Catalogue(session, context.runtime.settings, context.catalogue) };
+}

@@ -16,6 +16,21 @@ export class RowSet {
     /** Absent for a reply of exactly one record. `count` is of all that match, and not of this page. */
     readonly page?: { readonly count: number; readonly start: number; readonly streamed: boolean },
   ) {}
+
+  /** The rows with each batch changed: at once, unless they are streamed. */
+  async map(
+    columns: readonly ReplyColumn[],
+    change: (rows: readonly TextRow[]) => Promise<TextRow[]>,
+  ): Promise<RowSet> {
+    const { className, batches, page } = this;
+    const changed = (async function* () {
+      for await (const rows of batches) yield change(rows);
+    })();
+    if (page?.streamed) return new RowSet(className, columns, changed, page);
+    const read: TextRow[][] = [];
+    for await (const rows of changed) read.push(rows);
+    return new RowSet(className, columns, read, page);
+  }
 }
 
 export class FileReply {

@@ -3,7 +3,6 @@ import { storableText } from "../database/sql-text.js";
 import type { CallContext, Caller } from "../dispatch/call-context.js";
 import type { ByteSource, LayoutSettings } from "../formats/file-format.js";
 import { storeRows } from "../runs/chunk-writer.js";
-import { labelChunks } from "../runs/chunks.js";
 import { type Run, updateRun } from "../runs/run.js";
 import { rowContext } from "../runs/run-chunk.js";
 import { changeStatus } from "../runs/statuses.js";
@@ -39,20 +38,16 @@ export async function readAndPlan(run: Run, outer: CallContext): Promise<Run> {
 
   const profiler = new RowProfiler(template.Source);
   const batches = profiler.watch(engine.read(source, reading, template, runtime));
-  const { count } = await storeRows(session, run.id, batches, runtime.settings.chunkRows);
+  const count = await storeRows(session, run.id, batches, runtime.settings.chunkRows);
   const tables: TablePlan[] = [];
   for (const table of profiler.tables(layout)) {
     tables.push(
       await engine.plan({ fileName: source.name, table, template, create: run.request.create === true, warn }, context),
     );
   }
-  await labelChunks(
-    session,
-    run.id,
-    tables.map(({ signature }) => signature ?? null),
-  );
+  const signatures = tables.map(({ signature }) => signature ?? null);
   const plan = { engine: engine.name, layout, tables };
-  return (await updateRun(session, run, { plan, rows: count, warnings: [...warnings] })) ?? run;
+  return (await updateRun(session, run, { plan, signatures, rows: count, warnings: [...warnings] })) ?? run;
 }
 
 function withProgress(source: ByteSource, { onProgress }: Caller): ByteSource {

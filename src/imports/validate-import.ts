@@ -1,7 +1,7 @@
+import { describeRowError } from "../audit/record-results.js";
 import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
 import { isRowFailure } from "../dispatch/set-failure.js";
 import { describeError, RowgateError } from "../errors.js";
-import { describeRowError } from "../runs/audit.js";
 import { type Chunk, readChunks } from "../runs/chunks.js";
 import type { Run } from "../runs/run.js";
 import { rowContext, translateChunk } from "../runs/run-chunk.js";
@@ -43,7 +43,7 @@ async function checkChunk(run: Run, chunk: Chunk, context: CallContext): Promise
     const call = translated[index];
     const errors = call instanceof RowgateError ? [call] : call ? await checkCall(call, context) : [];
     for (const error of errors) {
-      problems.push({ Sheet: chunk.sheet, Line: row.line, Problem: describeRowError(chunk.sheet, row, error) });
+      problems.push({ Sheet: chunk.sheet, Line: row.line, Problem: describeRowError(chunk, row, error) });
     }
   }
   return problems;

@@ -12,7 +12,7 @@ export interface EngineOptions {
   schemas?: readonly string[] | undefined;
   /** The only tables that are classes. All when absent. */
   classes?: readonly string[] | undefined;
-  /** The most rows in one transaction. 5,000 when absent. */
+  /** The most rows in one transaction. 3,000 when absent. */
   chunkRows?: number | undefined;
   /** The most connections for calls and runs. 10 when absent. */
   maxConnections?: number | undefined;
@@ -25,7 +25,7 @@ const optionsSchema = z.strictObject({
   home: z.string().optional(),
   schemas: z.array(z.string()).min(1).default(["public"]),
   classes: z.array(z.string()).optional(),
-  chunkRows: z.int().min(1).max(50_000).default(5000),
+  chunkRows: z.int().min(1).max(50_000).default(3000),
   maxConnections: z.int().min(4).default(10),
   log: z.custom<(message: string) => void>((value) => typeof value === "function").optional(),
 });

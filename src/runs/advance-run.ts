@@ -5,13 +5,14 @@ import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
 import { readImport } from "../imports/read-import.js";
 import { validateImport } from "../imports/validate-import.js";
 import { cancelRunJob } from "../queue/jobs.js";
+import { RowsTaken } from "./chunks.js";
 import { endRun } from "./end-run.js";
-import { hasBegun, loadRun, type Run } from "./run.js";
+import { hasBegun, loadRun, type Run, reportProgress } from "./run.js";
 import { runPending } from "./run-pending.js";
 import { type ActiveStatus, changeStatus, isActive } from "./statuses.js";
 
-/** Each step is one transaction, so a run that is killed stands where its last step left it. */
-const steps: Record<ActiveStatus, (run: Run, context: CallContext) => Promise<Run>> = {
+/** A step commits whole or not at all, so a run that is killed stands where its last step or chunk left it. */
+const steps: Record<ActiveStatus, (run: Run, context: CallContext, deadline: number) => Promise<Run>> = {
   Queued: (run, { session, caller }) =>
     session.atomically(() =>
       changeStatus(session, run, "Awaiting Import", { by: caller.name, reason: "Its turn came." }),
@@ -34,18 +35,14 @@ export async function advanceRun(id: number, context: CallContext, deadline = In
     while (isActive(run.status) && Date.now() < deadline) {
       caller.signal.throwIfAborted();
       const before = run;
-      run = await steps[run.status](run, context).catch((error) => recover(error, before, context));
-      reportProgress(run, context);
+      run = await steps[run.status](run, context, deadline).catch((error) => recover(error, before, context));
+      reportProgress(run, caller);
     }
     if (!isActive(run.status)) await cancelRunJob(session, id);
     return run;
   } finally {
     await unlock(session, "run", id);
   }
-}
-
-export function reportProgress({ report, plan }: Run, { caller }: CallContext): void {
-  if (plan) caller.onProgress?.({ phase: "running", done: report.Rows - report.Pending, total: report.Rows });
 }
 
 /** The step has been rolled back. A conflict is tried again, and any other fault of the run's own ends it. */
@@ -55,7 +52,7 @@ async function recover(error: unknown, before: Run, context: CallContext): Promi
   forgetSchema(context);
   const run = await loadRun(session, before.id);
   if (run.status !== before.status) return run;
-  if (isConflict(error)) {
+  if (isConflict(error) || error instanceof RowsTaken) {
     await sleep(50 + Math.random() * 200);
     return run;
   }

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isLostConnection, toRowgateError } from "../database/database-errors.js";
 import { type CallContext, createContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
-import { advanceRun, reportProgress } from "./advance-run.js";
-import { loadRun, type Run } from "./run.js";
+import { advanceRun } from "./advance-run.js";
+import { loadRun, type Run, reportProgress } from "./run.js";
 import { isActive } from "./statuses.js";
 
 const pollMilliseconds = 200;
@@ -38,7 +38,7 @@ async function followRun(id: number, context: CallContext): Promise<Run> {
   for (;;) {
     const run = (await advanceRun(id, context)) ?? (await loadRun(context.session, id));
     if (!isActive(run.status)) return run;
-    reportProgress(run, context);
+    reportProgress(run, context.caller);
     await sleep(pollMilliseconds, undefined, { signal: context.caller.signal });
   }
 }

@@ -1,56 +1,58 @@
 import type { Session } from "../database/session.js";
 import { WriteBehind } from "../database/write-behind.js";
-import type { RowBatch, SourceRow, SourceTable } from "../formats/file-format.js";
-import { type NumberedRow, storeChunk } from "./chunks.js";
+import type { RowBatch, SourceTable } from "../formats/file-format.js";
+import { storeChunk } from "./chunks.js";
+import { packRow } from "./packed-rows.js";
 
 /** Keeps a chunk of wide rows from filling memory. */
-const mostChunkCharacters = 2_000_000;
+const mostChunkCharacters = 1_000_000;
 
-export interface StoredRows {
-  readonly tables: readonly SourceTable[];
-  readonly count: number;
-}
-
-/** Numbers the rows and stores them as chunks of at most `chunkRows`, in bounded memory. */
+/** Stores the rows as chunks of at most `chunkRows`, in bounded memory, and returns how many there were. */
 export function storeRows(
   session: Session,
   runId: number,
   batches: AsyncIterable<RowBatch>,
   chunkRows: number,
-): Promise<StoredRows> {
+): Promise<number> {
   return WriteBehind.during(async (writes) => {
-    const tables: SourceTable[] = [];
-    let rows: NumberedRow[] = [];
+    let table: SourceTable | undefined;
+    let tableIndex = -1;
+    let rows: string[] = [];
+    let lines: number[] = [];
     let characters = 0;
-    let count = 0;
+    let stored = 0;
 
     async function flush(): Promise<void> {
-      const chunk = { tableIndex: tables.length - 1, sheet: tables.at(-1)?.sheet ?? null, rows };
+      if (rows.length === 0) return;
+      const write = storeChunk(
+        session,
+        runId,
+        { firstRow: stored + 1, tableIndex, sheet: table?.sheet ?? null },
+        rows,
+        lines,
+      );
+      stored += rows.length;
       rows = [];
+      lines = [];
       characters = 0;
-      if (chunk.rows.length > 0) await writes.add(storeChunk(session, runId, chunk));
+      await writes.add(write);
     }
 
     for await (const batch of batches) {
-      if (batch.table !== tables.at(-1)) {
+      if (batch.table !== table) {
         await flush();
-        tables.push(batch.table);
+        table = batch.table;
+        tableIndex++;
       }
       for (const row of batch.rows) {
-        const { line, cells, problem } = row;
-        rows.push(problem === undefined ? { number: ++count, line, cells } : { number: ++count, line, cells, problem });
-        characters += sizeOf(row);
+        const packed = packRow(row);
+        rows.push(packed);
+        lines.push(row.line);
+        characters += packed.length;
         if (rows.length >= chunkRows || characters >= mostChunkCharacters) await flush();
       }
     }
     await flush();
-    return { tables, count };
+    return stored;
   });
-}
-
-function sizeOf({ cells }: SourceRow): number {
-  let size = 0;
-  for (const cell of cells)
-    size += typeof cell === "string" ? cell.length + 4 : cell === null ? 4 : cell.text.length + 30;
-  return size;
 }

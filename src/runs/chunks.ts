@@ -1,101 +1,138 @@
 import { compress, decompress } from "../database/compression.js";
 import type { Session } from "../database/session.js";
+import { RowgateError } from "../errors.js";
 import type { SourceRow } from "../formats/file-format.js";
-import type { Cell } from "../values/cell.js";
+import { unpackRows } from "./packed-rows.js";
 
 export interface NumberedRow extends SourceRow {
   /** From 1, across all of a run's sheets. */
   readonly number: number;
 }
 
-/** Rows of one source table that have been read and have not run. */
-export interface Chunk {
+/** Where a stretch of rows of one source table is stored. */
+export interface ChunkPlace {
+  readonly firstRow: number;
   /** Its table's place in the run's plan. */
   readonly tableIndex: number;
   readonly sheet: string | null;
+}
+
+/** Some or all of the rows of a stored chunk. */
+export interface Chunk extends ChunkPlace {
   readonly rows: readonly NumberedRow[];
 }
 
-/** A row's cells, with its problem where it has one. */
-export type StoredCells = readonly Cell[] | { readonly cells: readonly Cell[]; readonly problem: string };
+export const numberArray = (numbers: readonly number[]): string => `{${numbers.join(",")}}`;
 
-export function toStoredCells({ cells, problem }: SourceRow): StoredCells {
-  return problem === undefined ? cells : { cells, problem };
-}
-
-export function fromStoredCells(stored: StoredCells, number: number, line: number): NumberedRow {
-  return "problem" in stored ? { ...stored, number, line } : { cells: stored, number, line };
-}
-
-export async function storeChunk(session: Session, runId: number, { tableIndex, sheet, rows }: Chunk): Promise<void> {
-  const numbers = `{${rows.map((row) => row.number).join(",")}}`;
-  const lines = `{${rows.map((row) => row.line).join(",")}}`;
-  const values = [runId, rows[0]?.number, tableIndex, sheet, numbers, lines];
-  const cells = await compress(JSON.stringify(rows.map(toStoredCells)));
+/** Stores packed rows as pending. They stay stored after they have run, as the source of their audit rows. */
+export async function storeChunk(
+  session: Session,
+  runId: number,
+  place: ChunkPlace,
+  rows: readonly string[],
+  lines: readonly number[],
+): Promise<void> {
+  const { firstRow, tableIndex, sheet } = place;
+  const values = [runId, firstRow, firstRow + rows.length - 1, tableIndex, sheet, numberArray(lines)];
+  const cells = await compress(rows.join(""));
   await session.query(
-    `insert into rowgate.chunk (import_file_id, first_row, table_index, sheet, row_numbers, lines, cells)
-     values ($1, $2, $3, $4, $5, $6, $7)`,
+    `insert into rowgate.chunk (import_file_id, first_row, last_row, table_index, sheet, lines, cells, pending)
+     values ($1, $2, $3, $4, $5, $6, $7, int4multirange(int4range($2, $3, '[]')))`,
     [...values, cells],
   );
 }
 
-interface ChunkRow {
-  tableIndex: number;
-  sheet: string | null;
-  numbers: number[];
-  lines: number[];
-  cells: Buffer;
+/** A chunk as it comes from the database. Decoding is a step of its own, so that it can be done at a good time. */
+export interface PackedChunk extends ChunkPlace {
+  /** Which of its rows have not run, as PostgreSQL writes a set of ranges. */
+  readonly pending: string;
+  readonly lines: string;
+  readonly cells: Promise<Buffer>;
 }
 
-const chunkColumns = `table_index as "tableIndex", sheet, to_json(row_numbers) as numbers, to_json(lines) as lines, cells`;
+const conditions = {
+  after: "first_row > $2 order by first_row",
+  pendingAfter: "first_row > $2 and not isempty(pending) order by first_row",
+  holding: "first_row <= $2 and last_row >= $2 order by first_row desc",
+};
 
-async function decode(row: ChunkRow | undefined): Promise<Chunk | undefined> {
+/** The first chunk that starts after `rowNumber`, the first such with pending rows, or the one that holds that row. */
+export async function fetchChunk(
+  session: Session,
+  runId: number,
+  which: keyof typeof conditions,
+  rowNumber: number,
+): Promise<PackedChunk | undefined> {
+  const [row] = await session.query<Omit<PackedChunk, "cells"> & { cells: Buffer }>(
+    `select first_row as "firstRow", table_index as "tableIndex", sheet, pending::text, to_json(lines)::text as lines, cells
+     from rowgate.chunk where import_file_id = $1 and ${conditions[which]} limit 1`,
+    [runId, rowNumber],
+  );
   if (!row) return undefined;
-  const stored: StoredCells[] = JSON.parse((await decompress(row.cells)).toString());
-  const rows = stored.map((cells, index) => fromStoredCells(cells, row.numbers[index] ?? 0, row.lines[index] ?? 0));
-  return { tableIndex: row.tableIndex, sheet: row.sheet, rows };
+  const cells = decompress(row.cells);
+  cells.catch(() => undefined);
+  return { ...row, cells };
+}
+
+/** The chunk's rows, or those whose numbers `keep` accepts. */
+export async function unpackChunk(
+  packed: PackedChunk,
+  keep: (rowNumber: number) => boolean = () => true,
+): Promise<Chunk> {
+  const { firstRow, tableIndex, sheet } = packed;
+  const lines: number[] = JSON.parse(packed.lines);
+  const rows: NumberedRow[] = [];
+  let index = 0;
+  unpackRows((await packed.cells).toString(), (cells, problem) => {
+    const number = firstRow + index;
+    const line = lines[index++] ?? 0;
+    if (keep(number)) rows.push(problem === undefined ? { number, line, cells } : { number, line, cells, problem });
+  });
+  return { firstRow, tableIndex, sheet, rows };
+}
+
+export function unpackPending(packed: PackedChunk): Promise<Chunk> {
+  const bounds = (packed.pending.match(/\d+/g) ?? []).map(Number);
+  let passed = 0;
+  return unpackChunk(packed, (rowNumber) => {
+    while (rowNumber >= (bounds[passed] ?? Infinity)) passed++;
+    return passed % 2 === 1;
+  });
+}
+
+/** Yields the run's chunks in order. */
+export async function* readChunks(session: Session, runId: number): AsyncIterable<Chunk> {
+  let packed = await fetchChunk(session, runId, "after", 0);
+  for (; packed; packed = await fetchChunk(session, runId, "after", packed.firstRow)) yield unpackChunk(packed);
 }
 
 /**
- * Removes and returns the run's first chunk, or the one that holds `rowNumber`. A chunk is gone only when the transaction
- * that ran it commits, and a second taker waits for that and gets nothing: this is what makes a row run exactly once.
+ * Marks rows as no longer pending, in the transaction that runs them. A second claimant waits for that transaction and
+ * is then refused: this is what makes a row run exactly once. `rows` is a set of ranges, as in `PackedChunk.pending`.
  */
-export async function takeChunk(session: Session, runId: number, rowNumber?: number): Promise<Chunk | undefined> {
-  const [row] = await session.query<ChunkRow>(
-    `delete from rowgate.chunk where import_file_id = $1 and first_row = (
-       select min(first_row) from rowgate.chunk where import_file_id = $1 and ($2::int is null or $2 = any(row_numbers)))
-     returning ${chunkColumns}`,
-    [runId, rowNumber],
+export async function claimRows(
+  session: Session,
+  runId: number,
+  { firstRow }: ChunkPlace,
+  rows: string,
+): Promise<void> {
+  const claimed = await session.query(
+    `update rowgate.chunk set pending = pending - $3::int4multirange
+     where import_file_id = $1 and first_row = $2 and pending @> $3::int4multirange returning 1`,
+    [runId, firstRow, rows],
   );
-  return decode(row);
+  if (claimed.length === 0) throw new RowsTaken();
 }
 
-/** Yields the run's chunks in order, and leaves them stored. */
-export async function* readChunks(session: Session, runId: number): AsyncIterable<Chunk> {
-  for (let after = 0; ; ) {
-    const [row] = await session.query<ChunkRow>(
-      `select ${chunkColumns} from rowgate.chunk where import_file_id = $1 and first_row > $2 order by first_row limit 1`,
-      [runId, after],
-    );
-    const chunk = await decode(row);
-    if (!chunk?.rows[0]) return;
-    after = chunk.rows[0].number;
-    yield chunk;
+export class RowsTaken extends RowgateError {
+  constructor() {
+    super("wrong_status", {
+      message: "That row has already run, and no row runs twice.",
+      hint: "Only a Failed or Pending row can be run.",
+    });
   }
 }
 
 export async function discardChunks(session: Session, runId: number): Promise<void> {
   await session.query("delete from rowgate.chunk where import_file_id = $1", [runId]);
-}
-
-/** Gives pending rows the operation that they are waiting for, one text for each table. */
-export async function labelChunks(
-  session: Session,
-  runId: number,
-  signatures: readonly (string | null)[],
-): Promise<void> {
-  await session.query(
-    `update rowgate.chunk set signature = ($2::text[])[table_index + 1] where import_file_id = $1 and signature is null`,
-    [runId, signatures],
-  );
 }

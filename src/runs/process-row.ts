@@ -1,11 +1,12 @@
 import { z } from "zod";
+import { recordResults } from "../audit/record-results.js";
+import { reopenFailed } from "../audit/reopen-failed.js";
+import { searchAudit } from "../audit/search-audit.js";
 import { splitRecordId } from "../classes/record-id.js";
 import { selectRecord } from "../classes/search/search-operations.js";
-import type { Session } from "../database/session.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
-import { quoteValue, RowgateError } from "../errors.js";
-import { recordResults, takeFailedRow } from "./audit.js";
-import { type Chunk, storeChunk, takeChunk } from "./chunks.js";
+import { RowgateError } from "../errors.js";
+import { claimRows, fetchChunk, unpackChunk } from "./chunks.js";
 import { loadRun } from "./run.js";
 import { runChunk } from "./run-chunk.js";
 import type { Status } from "./statuses.js";
@@ -31,29 +32,19 @@ export const processRow = builtInOperation({
         hint: "Give its ID, as in ID=[7,3], or its ImportFileID and RowNumber.",
       });
     }
-    const id = `[${runId},${rowNumber}]`;
     const run = await loadRun(session, runId);
     if (!processable.includes(run.status)) {
       throw new RowgateError("wrong_status", {
         message: `ImportFile ${runId} is ${run.status}, so its rows cannot be run.`,
       });
     }
-    const chunk = (await takeFailedRow(session, runId, rowNumber)) ?? (await takePendingRow(session, runId, rowNumber));
-    if (chunk) await recordResults(session, runId, chunk, await runChunk(run, chunk, context));
-    const row = await selectRecord(queue, { ID: id }, context);
-    if (chunk) return row;
-    throw new RowgateError("wrong_status", {
-      message: `The row ${quoteValue(id)} has already run, and no row runs twice.`,
-      hint: "Only a Failed or Pending row can be processed.",
-    });
+    await reopenFailed(session, runId, rowNumber);
+    const packed = await fetchChunk(session, runId, "holding", rowNumber);
+    if (packed) {
+      await claimRows(session, runId, packed, `{[${rowNumber},${rowNumber}]}`);
+      const chunk = await unpackChunk(packed, (number) => number === rowNumber);
+      await recordResults(session, runId, chunk, await runChunk(run, chunk, context));
+    }
+    return selectRecord(queue, { ID: `[${runId},${rowNumber}]` }, context, searchAudit);
   },
 });
-
-/** Takes one row out of its chunk, and puts the others back. */
-async function takePendingRow(session: Session, runId: number, rowNumber: number): Promise<Chunk | undefined> {
-  const chunk = await takeChunk(session, runId, rowNumber);
-  if (!chunk) return undefined;
-  const others = chunk.rows.filter((row) => row.number !== rowNumber);
-  if (others.length > 0) await storeChunk(session, runId, { ...chunk, rows: others });
-  return { ...chunk, rows: chunk.rows.filter((row) => row.number === rowNumber) };
-}

@@ -1,10 +1,10 @@
+import type { RowResult } from "../audit/record-results.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { failed } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
-import { engineNamed, type Translate } from "../imports/import-engine.js";
+import { engineNamed, type TablePlan, type Translate } from "../imports/import-engine.js";
 import type { Call } from "../signatures/call.js";
 import { formatSignature } from "../signatures/format-signature.js";
-import type { RowResult } from "./audit.js";
 import type { Chunk, NumberedRow } from "./chunks.js";
 import type { Run } from "./run.js";
 import { runCalls } from "./run-calls.js";
@@ -14,15 +14,22 @@ export function rowContext(run: Run, context: CallContext): CallContext {
   return { ...context, template: run.template ?? undefined };
 }
 
+function tablePlanOf(run: Run, chunk: Chunk): TablePlan {
+  const table = run.plan?.tables[chunk.tableIndex];
+  if (table) return table;
+  throw new Error(`ImportFile ${run.id} has no plan for its rows.`);
+}
+
 /** Turns each row of the chunk into its call, or into the reason why it has none. */
 export async function translateChunk(run: Run, chunk: Chunk, context: CallContext): Promise<(Call | RowgateError)[]> {
-  const table = run.plan?.tables[chunk.tableIndex];
-  if (!run.plan || !table) throw new Error(`ImportFile ${run.id} has no plan for its rows.`);
-  const translate = await engineNamed(run.plan.engine, context.runtime).translator(table, context);
+  const translate = await engineNamed(run.plan?.engine ?? "", context.runtime).translator(
+    tablePlanOf(run, chunk),
+    context,
+  );
   return chunk.rows.map((row) => translateRow(row, translate));
 }
 
-function translateRow(row: NumberedRow, translate: Translate): Call | RowgateError {
+export function translateRow(row: NumberedRow, translate: Translate): Call | RowgateError {
   if (row.problem !== undefined) return new RowgateError("bad_value", { message: row.problem });
   try {
     return translate(row.cells);
@@ -36,17 +43,15 @@ function translateRow(row: NumberedRow, translate: Translate): Call | RowgateErr
 export async function runChunk(run: Run, chunk: Chunk, outer: CallContext): Promise<RowResult[]> {
   const context = rowContext(run, outer);
   const translated = await translateChunk(run, chunk, context);
-  const outcomes = await runCalls(
-    translated.filter((call): call is Call => !(call instanceof RowgateError)),
-    context,
-  );
-  const plannedSignature = run.plan?.tables[chunk.tableIndex]?.signature ?? null;
+  const calls = translated.filter((call): call is Call => !(call instanceof RowgateError));
+  const outcomes = await runCalls(calls, context);
+  const keepsSignatures = tablePlanOf(run, chunk).calls === undefined;
   let next = 0;
   return chunk.rows.map((row, index) => {
     const call = translated[index];
-    if (call instanceof RowgateError) return { row, signature: plannedSignature, outcome: failed(call) };
+    if (call instanceof RowgateError) return { row, outcome: failed(call), signature: undefined };
     const outcome = outcomes[next++];
     if (!call || !outcome) throw new Error(`Row ${row.number} was left without an outcome.`);
-    return { row, signature: formatSignature(call), outcome };
+    return { row, outcome, signature: keepsSignatures ? formatSignature(call) : undefined };
   });
 }

@@ -1,5 +1,6 @@
 import type { Session } from "../database/session.js";
 import { Bindings, storableText } from "../database/sql-text.js";
+import type { Caller } from "../dispatch/call-context.js";
 import { type RowStatus, rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
 import type { RunPlan } from "../imports/import-engine.js";
@@ -83,6 +84,7 @@ interface RunChanges {
   request?: RunRequest;
   template?: Template;
   plan?: RunPlan | null;
+  signatures?: readonly (string | null)[];
 }
 
 /** Changes a run that still has the status that `run` shows. Otherwise returns nothing. */
@@ -113,4 +115,8 @@ export function addCounts(session: Session, id: number, counts: Counts): Promise
 /** Whether any row has an outcome, after which the source cannot be read again. */
 export function hasBegun({ report }: Run): boolean {
   return report.Pending < report.Rows;
+}
+
+export function reportProgress({ report, plan }: Run, { onProgress }: Caller): void {
+  if (plan) onProgress?.({ phase: "running", done: report.Rows - report.Pending, total: report.Rows });
 }

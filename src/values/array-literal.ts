@@ -13,22 +13,16 @@ const everyEscape = /["\\]/g;
 
 /** A one-dimensional PostgreSQL array of `values`, in which null and undefined are NULL. */
 export function arrayLiteral(values: readonly (string | null | undefined)[]): string {
-  // A closing quote waits for the next delimiter, making two appends a value. That took 30 to 40 ns a value, where
-  // join() and JSON.stringify() took up to twice as long on columns with any quote or non-Latin text.
-  let literal = "{";
-  let isQuoteOpen = false;
-  for (let index = 0; index < values.length; index++) {
-    const value = values[index];
-    if (value === null || value === undefined) {
-      literal += isQuoteOpen ? '",NULL' : index === 0 ? "NULL" : ",NULL";
-      isQuoteOpen = false;
-    } else {
-      literal += isQuoteOpen ? '","' : index === 0 ? '"' : ',"';
-      literal += needsEscape.test(value) ? value.replace(everyEscape, "\\$&") : value;
-      isQuoteOpen = true;
-    }
-  }
-  return literal + (isQuoteOpen ? '"}' : "}");
+  // Joined, and not appended to: a rope of many pieces is slow to collect while it waits to be sent.
+  if (values.length > 0 && values.findIndex((value) => !isPlain(value)) < 0) return `{"${values.join('","')}"}`;
+  const elements = values.map((value) =>
+    value === null || value === undefined ? "NULL" : `"${value.replace(everyEscape, "\\$&")}"`,
+  );
+  return `{${elements.join(",")}}`;
+}
+
+function isPlain(value: string | null | undefined): boolean {
+  return typeof value === "string" && !needsEscape.test(value);
 }
 
 /** The elements of a comma-delimited PostgreSQL array, without its bounds. Throws a `ValueError` if it is malformed. */

@@ -8,7 +8,7 @@ export type TypedCell =
   /** Fails its row if the column is used. `reason` completes "the value …", as in "is a formula error". */
   | { readonly kind: "error"; readonly text: string; readonly reason: string };
 
-/** `""` is a blank. `null` is a cell that the row does not have. Cells survive JSON unchanged. */
+/** `""` is a blank. `null` is a cell that the row does not have. */
 export type Cell = string | TypedCell | null;
 
 /** The cell as a text column would hold it. */

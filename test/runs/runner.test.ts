@@ -17,7 +17,7 @@ test("the good path takes a few statements for each chunk, and none for each row
     Created: 6000,
     Updated: 6000,
   });
-  expect(await db.column("select count(*) from fired")).toEqual(["6"]);
+  expect(await db.column("select count(*) from fired")).toEqual(["8"]);
 });
 
 describe("a bad row fails alone, with its line, column, value and reason", () => {
@@ -140,9 +140,9 @@ test("a fault that no row is to blame for ends the run in Error, and Import goes
     Pending: 3,
   });
   expect((await db.audit(report, "Status=Pending")).map((row) => [row.RowNumber, row.Line, row.Signature])).toEqual([
-    [3, 4, "item/Save"],
-    [4, 5, "item/Save"],
-    [5, 6, "item/Save"],
+    [3, 4, "item/Save?code=3"],
+    [4, 5, "item/Save?code=4"],
+    [5, 6, "item/Save?code=5"],
   ]);
 
   expect(await db.call(`ImportFileQueue/Process?ID=[${report.ImportFileID},4]`)).toMatchObject({
@@ -164,4 +164,15 @@ test("Process runs a failed row again from its source values, and no other row t
   expect(await process()).toMatchObject({ Status: "Created", Error: null });
   await expect(process()).rejects.toThrow(/already run/);
   expect(counts(await db.call(`ImportFile/Select?ID=${ImportFileID}`))).toEqual({ Created: 1 });
+});
+
+test("after sets of new keys, keys that exist or repeat are still updated", async () => {
+  await db.sql(
+    "create table item (id serial primary key, code int unique, v text); insert into item (code, v) values (900, 'old')",
+  );
+  const engine = await db.otherEngine({ chunkRows: 250 });
+  const rows = Array.from({ length: 2500 }, (_, n) => `${n === 2400 ? 2399 : n},v${n}`);
+  const report = await engine.import({ name: "item.csv", content: lines("code,v", ...rows) }, { key: "code" });
+  expect(counts(report)).toEqual({ Created: 2498, Updated: 2 });
+  expect(await db.column("select v from item where code in (900, 2399) order by code")).toEqual(["v900", "v2400"]);
 });

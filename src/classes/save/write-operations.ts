@@ -9,6 +9,7 @@ import { type ClassDefinition, visibleColumns } from "../class-definition.js";
 import { bindWrite } from "./bind-write.js";
 import { createDraft, type Draft } from "./draft.js";
 import { fillDraft } from "./fill-draft.js";
+import { MatchForecast } from "./match-forecast.js";
 import { readColumnsById, readColumnsByKey } from "./read-records.js";
 import { keyChooser } from "./record-key.js";
 import { referenceShape } from "./references.js";
@@ -45,7 +46,7 @@ export async function prepareWrite(
   const binding = await bindWrite(shape, target, context.catalogue);
   for (const reference of binding.references)
     await context.runtime.dispatcher.prepare(referenceShape(reference), context);
-  const write: Write = { mode, binding, chooseKey: keyChooser(binding), returning: [] };
+  const write: Write = { mode, binding, chooseKey: keyChooser(binding), forecast: new MatchForecast(), returning: [] };
   return {
     run: (values, runContext) => writeOne({ ...write, returning: visibleColumns(target) }, values, runContext),
     async runMany(rows, runContext) {

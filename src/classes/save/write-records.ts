@@ -11,6 +11,7 @@ import { asSetFailure } from "./explain-refusal.js";
 import { fillDraft, joinProblems } from "./fill-draft.js";
 import { insertRecords } from "./insert-records.js";
 import { resolveLookup } from "./lookups.js";
+import type { MatchForecast } from "./match-forecast.js";
 import { matchRecords } from "./match-records.js";
 import { orderProbes } from "./order-probes.js";
 import type { RecordKey } from "./record-key.js";
@@ -23,6 +24,7 @@ export interface Write {
   readonly mode: WriteMode;
   readonly binding: WriteBinding;
   readonly chooseKey: (draft: Draft) => RecordKey | undefined;
+  readonly forecast: MatchForecast;
   /** Columns to read into `stored` from each record that is inserted or deleted. */
   readonly returning: readonly Column[];
 }
@@ -95,8 +97,12 @@ async function writeInWaves(
 ): Promise<void> {
   const { target, references } = write.binding;
   const keyed = drafts.filter((draft) => draft.key);
+  if (key && write.mode === "Save" && references.length === 0 && write.forecast.expectsAllNew(target, key, keyed)) {
+    return writeAsNew(write, key, drafts, context);
+  }
   const links = references.map((reference) => reference.column);
   const repeats = key && keyed.length > 0 ? await matchRecords(target, key, keyed, links, context.session) : undefined;
+  write.forecast.saw(keyed, Boolean(repeats?.size));
   await writeWave(write, key, repeats?.size ? drafts.filter((draft) => !repeats.has(draft)) : drafts, context);
   if (!repeats?.size) return;
   const waves = groupBy(
@@ -104,6 +110,13 @@ async function writeInWaves(
     (draft) => repeats.get(draft),
   );
   for (const wave of waves.values()) await writeInWaves(write, key, wave, context);
+}
+
+async function writeAsNew(write: Write, key: RecordKey, drafts: readonly Draft[], context: CallContext): Promise<void> {
+  await writeWave(write, key, drafts, context).catch((error) => {
+    write.forecast.guessedWrong();
+    throw error;
+  });
 }
 
 /** No two of these drafts have the same record. */

@@ -8,7 +8,7 @@ import type { CallShape } from "../../signatures/call.js";
 import { looseName } from "../../signatures/names.js";
 import type { ClassDefinition } from "../class-definition.js";
 import { bindFilter } from "./filters.js";
-import { searchRecords } from "./search-records.js";
+import { type Search, searchRecords } from "./search-records.js";
 
 const count = z.number().int().min(0);
 
@@ -33,6 +33,7 @@ function prepareSearch(
   schema: typeof searchParameters | typeof smartSearchParameters,
   shape: CallShape,
   target: ClassDefinition,
+  search: Search,
 ): PreparedCall {
   const ownNames = Object.keys(schema.shape);
   const isOwn = shape.parameters.map(({ name }) => ownNames.some((own) => looseName(own) === looseName(name)));
@@ -47,7 +48,7 @@ function prepareSearch(
       const given = filters.flatMap((filter, index) =>
         filter && values[index] !== undefined ? [{ filter, value: values[index] }] : [],
       );
-      return searchRecords(target, { ...own, filters: given }, context);
+      return search(target, { ...own, filters: given }, context);
     },
   };
 }
@@ -56,10 +57,11 @@ export async function selectRecord(
   target: ClassDefinition,
   { ID, SqlColumns }: z.output<typeof selectParameters>,
   context: CallContext,
+  search: Search = searchRecords,
 ): Promise<RowSet> {
   const filter = bindFilter({ name: "ID", comparison: "=", source: "ID" }, target, []);
   const request = { filters: [{ filter, value: ID }], SqlColumns, RecordStart: 0, DisplaySize: 2 };
-  const found = await searchRecords(target, request, context);
+  const found = await search(target, request, context);
   if (found.page?.count === 1) return new RowSet(found.className, found.columns, found.batches);
   throw new RowgateError("not_found", {
     message: `${found.page?.count ? "More than one" : "No"} ${target.name} has the ID ${quoteValue(ID)}.`,
@@ -67,14 +69,14 @@ export async function selectRecord(
   });
 }
 
-export const searchOperations: readonly Operation[] = [
+export const searchOperations = (search: Search = searchRecords): Operation[] => [
   tableOperation(
     { name: "Search", aliases: ["ListWhere"], summary: "List the records that match filters.", effects: "read" },
-    (shape, target) => prepareSearch(searchParameters, shape, target),
+    (shape, target) => prepareSearch(searchParameters, shape, target, search),
   ),
   tableOperation(
     { name: "SmartSearch", summary: "Find records by an ID, a label or the start of a name.", effects: "read" },
-    (shape, target) => prepareSearch(smartSearchParameters, shape, target),
+    (shape, target) => prepareSearch(smartSearchParameters, shape, target, search),
   ),
   tableOperation(
     { name: "Select", aliases: ["Summary"], summary: "Return one record by its ID.", effects: "read" },
@@ -84,7 +86,7 @@ export const searchOperations: readonly Operation[] = [
         looseName(each.name) === keyName ? { ...each, name: "ID" } : each,
       );
       const parse = bindParameters(`${target.name}/Select`, selectParameters, { ...shape, parameters });
-      return { run: (values, context) => selectRecord(target, parse(values), context) };
+      return { run: (values, context) => selectRecord(target, parse(values), context, search) };
     },
   ),
 ];

@@ -16,7 +16,21 @@ export interface SearchRequest {
   readonly RecordStart: number;
   /** 0 is all. */
   readonly DisplaySize: number;
+  /** Columns to return after those asked for. */
+  readonly alsoRead?: readonly Column[];
+  readonly shortcut?: SearchShortcut;
 }
+
+/** What a class knows that spares the database work. It changes no result. */
+export interface SearchShortcut {
+  /** SQL that every record of the page meets. */
+  condition(bindings: Bindings): string;
+  /** How many records match, and how many of those before the page `condition` leaves out. */
+  readonly count?: number;
+  readonly passedOver?: number;
+}
+
+export type Search = (target: ClassDefinition, request: SearchRequest, context: CallContext) => Promise<RowSet>;
 
 /** Past this a page is streamed like a whole result, so that memory does not grow with it. */
 const largestBufferedPage = 2000;
@@ -27,17 +41,18 @@ export async function searchRecords(
   context: CallContext,
 ): Promise<RowSet> {
   const { session, catalogue, caller } = context;
-  const { RecordStart: start, DisplaySize: size } = request;
+  const { RecordStart: start, DisplaySize: size, alsoRead = [], shortcut } = request;
   const bindings = new Bindings();
   const conditions = await filterConditions(request.filters, target, bindings, catalogue);
+  if (shortcut) conditions.push(shortcut.condition(bindings));
   const smart = request.SmartSearch === undefined ? undefined : smartSearchSql(target, request.SmartSearch, bindings);
   const from = `from ${target.relation} t where ${[...conditions, smart?.condition ?? "true"].join(" and ")}`;
-  const columns = request.SqlColumns ? listedColumns(target, request.SqlColumns) : visibleColumns(target);
+  const columns = [...columnsRead(target, request.SqlColumns), ...alsoRead];
   const order = [...(smart ? [smart.rank] : []), ...orderTerms(target, request.OrderBy)];
   const sql = `select ${selectList(columns)} ${from}
-    ${order.length > 0 ? `order by ${order.join(", ")}` : ""} limit ${size === 0 ? "all" : size} offset ${start}`;
+    ${order.length > 0 ? `order by ${order.join(", ")}` : ""} limit ${size === 0 ? "all" : size} offset ${start - (shortcut?.passedOver ?? 0)}`;
   const countAll = async (): Promise<number> =>
-    Number((await session.queryText(`select count(*) ${from}`, bindings.values)).rows[0]?.[0]);
+    shortcut?.count ?? Number((await session.queryText(`select count(*) ${from}`, bindings.values)).rows[0]?.[0]);
 
   if (size === 0 || size > largestBufferedPage) {
     const batches = await streamQuery(session, sql, bindings.values, caller.signal);
@@ -53,7 +68,9 @@ export function selectList(columns: readonly Column[]): string {
   return columns.map((column) => `t.${column.sql}`).join(", ");
 }
 
-function listedColumns(target: ClassDefinition, list: string): Column[] {
+/** Those that `SqlColumns` lists, or else all. */
+export function columnsRead(target: ClassDefinition, list: string | undefined): Column[] {
+  if (!list) return visibleColumns(target);
   return [...new Set(list.split(",").flatMap((name) => columnsNamed(target, name.trim())))];
 }
 

@@ -1,7 +1,8 @@
 import type { Cell } from "../../values/cell.js";
 import type { RowBatch, SourceRow, SourceTable } from "../file-format.js";
 
-const batchRows = 5000;
+/** Few enough that a batch is dropped before the garbage collector has to move it. */
+const batchRows = 500;
 export const batchWeight = 1024 * 1024;
 
 /** Roughly the length of the cells as JSON. */
