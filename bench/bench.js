@@ -79,7 +79,8 @@ export class Bench {
     await this.rowgate(["call", "ImportFile/Search"]);
     await this.sql(
       "set client_min_messages = warning; drop schema public cascade; create schema public",
-      "truncate rowgate.import_file, rowgate.attachment, rowgate.object_subscription cascade",
+      "truncate rowgate.import_file, rowgate.attachment, rowgate.object_subscription, rowgate.message cascade",
+      "truncate rowgate.package, rowgate.package_migration, rowgate.configuration_entry",
       ...statements,
       "checkpoint",
     );

@@ -2,8 +2,10 @@ import { attachmentOperations } from "./attachments/attachment-operations.js";
 import { searchAudit } from "./audit/search-audit.js";
 import { writeOperations } from "./classes/save/write-operations.js";
 import { searchOperations } from "./classes/search/search-operations.js";
+import { entryOperations } from "./configuration/entry-operations.js";
 import type { Operation } from "./dispatch/operation.js";
 import { importOperations } from "./imports/import-operations.js";
+import { packageOperations } from "./packages/package-operations.js";
 import { processRow } from "./runs/process-row.js";
 import { templateOperations } from "./templates/template-operations.js";
 
@@ -15,4 +17,6 @@ export const builtInOperations: readonly Operation[] = [
   processRow,
   ...templateOperations,
   ...attachmentOperations,
+  ...entryOperations,
+  ...packageOperations,
 ];

@@ -24,6 +24,7 @@ export type ErrorCode =
   | "columns_unmatched"
   | "database_unavailable"
   | "database_refused"
+  | "service_unavailable"
   | "schema_newer"
   | "interrupted"
   | "internal";

@@ -1,13 +1,16 @@
 import type { Exposure } from "./classes/catalogue.js";
 import type { Database } from "./database/database.js";
 import type { Dispatcher } from "./dispatch/dispatcher.js";
-import type { FileFormat } from "./formats/file-format.js";
 import type { ImportEngine } from "./imports/import-engine.js";
+import type { SortedPlugins } from "./plugins/sort-plugins.js";
 import type { NameIndex } from "./signatures/names.js";
+import type { Transformer } from "./transforms/transformer.js";
 
 export interface RuntimeSettings extends Exposure {
   /** The most rows in a chunk, and so in a transaction. */
   readonly chunkRows: number;
+  readonly transformSeconds: number;
+  readonly packageFolders: readonly string[];
 }
 
 /** What lasts as long as an engine does. */
@@ -16,8 +19,8 @@ export interface Runtime {
   readonly dispatcher: Dispatcher;
   readonly settings: RuntimeSettings;
   readonly engines: NameIndex<ImportEngine>;
-  /** Those that plug-ins add. */
-  readonly formats: readonly FileFormat[];
+  readonly plugins: SortedPlugins;
+  readonly transformer: Transformer;
   /** Tells whoever runs the process something that belongs to no one call. */
   log(message: string): void;
 }

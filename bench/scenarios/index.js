@@ -1,3 +1,4 @@
 import { csv } from "./csv.js";
+import { loans } from "./loans.js";
 
-export const scenarios = { csv };
+export const scenarios = { csv, loans };

@@ -4,8 +4,10 @@ import type { Operation } from "../dispatch/operation.js";
 import { FileReply } from "../dispatch/reply.js";
 import { blocksOf } from "../formats/byte-source.js";
 import { openAttachment } from "./attachment-store.js";
+import { saveAttachment } from "./save-attachment.js";
 
 export const attachmentOperations: readonly Operation[] = [
+  ...saveAttachment,
   builtInOperation({
     name: "Attachment/Download",
     summary: "Return a stored file, byte for byte.",

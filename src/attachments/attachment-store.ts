@@ -14,6 +14,13 @@ export async function storeAttachment(session: Session, upload: Upload, caller: 
     "insert into rowgate.attachment (attachment) values ($1) returning attachment_id as id",
     [storableText(upload.name)],
   );
+  await storeContent(session, id, upload, caller);
+  return id;
+}
+
+/** Replaces an Attachment's bytes. */
+export async function storeContent(session: Session, id: number, upload: Upload, caller: Caller): Promise<void> {
+  await session.query("delete from rowgate.attachment_block where attachment_id = $1", [id]);
   const hash = createHash("sha256");
   let size = 0;
   await WriteBehind.during(async (writes) => {
@@ -30,7 +37,6 @@ export async function storeAttachment(session: Session, upload: Upload, caller: 
     size,
     hash.digest("hex"),
   ]);
-  return id;
 }
 
 async function storeBlock(session: Session, id: number, position: number, block: Buffer): Promise<void> {
@@ -54,10 +60,14 @@ async function* inBlocks(content: AsyncIterable<Uint8Array>): AsyncIterable<Buff
   if (room < blockSize) yield Buffer.concat(pieces);
 }
 
+export interface StoredFile extends ByteSource {
+  readonly sha256: string;
+}
+
 /** A stored file, readable from any offset. */
-export async function openAttachment(session: Session, id: number): Promise<ByteSource> {
-  const [found] = await session.query<{ name: string; size: string }>(
-    "select attachment as name, size from rowgate.attachment where attachment_id = $1",
+export async function openAttachment(session: Session, id: number): Promise<StoredFile> {
+  const [found] = await session.query<{ name: string; size: string; sha256: string }>(
+    "select attachment as name, size, sha256 from rowgate.attachment where attachment_id = $1",
     [id],
   );
   if (!found)
@@ -77,6 +87,7 @@ export async function openAttachment(session: Session, id: number): Promise<Byte
   return {
     name: found.name,
     size,
+    sha256: found.sha256,
     async read(start, end) {
       const pieces: Buffer[] = [];
       for (let position = Math.floor(start / blockSize); position * blockSize < Math.min(end, size); position++) {

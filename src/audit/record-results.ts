@@ -1,9 +1,10 @@
-import type { Session } from "../database/session.js";
 import { storableText } from "../database/sql-text.js";
+import type { CallContext } from "../dispatch/call-context.js";
 import type { Outcome } from "../dispatch/outcome.js";
 import { describeError, type RowgateError } from "../errors.js";
-import { type Chunk, type ChunkPlace, type NumberedRow, numberArray } from "../runs/chunks.js";
-import { addCounts, emptyCounts, type Run } from "../runs/run.js";
+import { engineNamed } from "../imports/import-engine.js";
+import { type Chunk, type ChunkPlace, discardSpentChunk, type NumberedRow, numberArray } from "../runs/chunks.js";
+import { type Counts, emptyCounts, type Run } from "../runs/run.js";
 import { arrayLiteral } from "../values/array-literal.js";
 
 /** What became of one source row. */
@@ -15,20 +16,23 @@ export interface RowResult {
 }
 
 /**
- * Writes the audit rows of a chunk and adds them to the run's counts, in the transaction that ran them. Rows with the same
+ * Writes the audit rows of a chunk in the transaction that ran them, and returns their counts. Rows with the same
  * outcome share a database row: a million took 0.6 s this way, against 5 s with one each.
  */
-export async function recordResults(
-  session: Session,
-  runId: number,
+export async function writeAudit(
+  context: CallContext,
+  run: Run,
   chunk: ChunkPlace,
   results: readonly RowResult[],
-): Promise<Run> {
+): Promise<Counts> {
+  const { session } = context;
+  const onlyFailures = auditsOnlyFailures(run, context);
   const counts = emptyCounts();
   for (const block of inBlocks(results)) {
     const { status, object } = block[0]?.outcome ?? {};
     if (!status) continue;
     counts[status] += block.length;
+    if (onlyFailures && status !== "Failed") continue;
     const texts = (read: (result: RowResult) => string | null | undefined): string | null =>
       block.some(read) ? arrayLiteral(block.map(read)) : null;
     await session.queryPrepared(
@@ -37,7 +41,7 @@ export async function recordResults(
          (import_file_id, first_row, status, object, row_count, row_numbers, lines, object_ids, signatures, errors, befores)
        values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)`,
       [
-        runId,
+        run.id,
         chunk.firstRow,
         status,
         object,
@@ -51,7 +55,8 @@ export async function recordResults(
       ],
     );
   }
-  return addCounts(session, runId, counts);
+  if (onlyFailures && counts.Failed === 0) await discardSpentChunk(session, run.id, chunk);
+  return counts;
 }
 
 function inBlocks(results: readonly RowResult[]): RowResult[][] {
@@ -69,4 +74,8 @@ export function describeRowError({ sheet }: Pick<Chunk, "sheet">, row: NumberedR
   return storableText(
     `${sheet === null ? "Line" : `Sheet ${JSON.stringify(sheet)}, line`} ${row.line}: ${describeError(error)}`,
   );
+}
+
+export function auditsOnlyFailures({ plan }: Run, { runtime }: CallContext): boolean {
+  return engineNamed(plan?.engine ?? "", runtime).auditsOnlyFailures === true;
 }

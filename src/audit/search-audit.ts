@@ -29,19 +29,35 @@ export const searchAudit: Search = async (target, request, context) => {
 
   const shortcut = (await pageShortcut(target, request, context)) ?? rowShortcut(target, request.filters);
   const columns = columnsRead(target, request.SqlColumns);
-  const signatureAt = columns.findIndex(({ name }) => name === "Signature");
-  if (signatureAt < 0) return searchRecords(target, { ...request, shortcut }, context);
+  const [signatureAt = -1, beforeAt = -1] = ["Signature", "Before"].map((name) =>
+    columns.findIndex((column) => column.name === name),
+  );
+  if (signatureAt < 0 && beforeAt < 0) return searchRecords(target, { ...request, shortcut }, context);
 
-  const alsoRead = columnsRead(target, placeColumns);
+  const alsoRead = columnsRead(target, `Object,${placeColumns}`);
   const found = await searchRecords(target, { ...request, shortcut, alsoRead }, context);
   const reader = new SignatureReader(context);
   return found.map(columns, async (rows) => {
-    const signatures = await reader.read(rows.map((row) => [Number(row.at(-2)), Number(row.at(-1))]));
-    return rows.map((row, index) =>
-      row.slice(0, columns.length).with(signatureAt, signatures[index] ?? row[signatureAt] ?? null),
-    );
+    const signatures =
+      signatureAt < 0 ? [] : await reader.read(rows.map((row) => [Number(row.at(-2)), Number(row.at(-1))]));
+    const shown = rows.map((row) => row.slice(0, columns.length));
+    for (const [index, row] of shown.entries()) {
+      const [signature, before] = [signatures[index], row[beforeAt]];
+      if (signature) row[signatureAt] = signature;
+      if (before) row[beforeAt] = await withoutHidden(before, rows[index]?.at(-3) ?? "", context);
+    }
+    return shown;
   });
 };
+
+async function withoutHidden(before: string, className: string, { catalogue }: CallContext): Promise<string> {
+  if ((await catalogue.configuration()).Class.every(({ settings }) => !settings.HiddenColumns)) return before;
+  const hidden =
+    (await catalogue.find(className))?.columns.filter((column) => column.hidden).map(({ name }) => name) ?? [];
+  return JSON.stringify(
+    Object.fromEntries(Object.entries(JSON.parse(before)).filter(([name]) => !hidden.includes(name))),
+  );
+}
 
 /** When every filter holds for whole blocks, their sizes give the count and say which blocks a page lies in. */
 async function pageShortcut(
@@ -50,7 +66,7 @@ async function pageShortcut(
   context: CallContext,
 ): Promise<SearchShortcut | undefined> {
   const { filters, OrderBy, RecordStart: start, DisplaySize: size } = request;
-  if (OrderBy || !filters.every((each) => wholeBlockColumns.includes(nameOf(each)))) return undefined;
+  if (OrderBy || request.Filter || !filters.every((each) => wholeBlockColumns.includes(nameOf(each)))) return undefined;
   const bindings = new Bindings();
   const conditions = await filterConditions(filters, target, bindings, context.catalogue);
   const { count, before, first, last } = await context.session.queryOne<

@@ -1,12 +1,4 @@
-/** What can be said about a class beyond what its table shows. Columns are named as output spells them. */
-export interface ClassSettings {
-  readonly Label?: string | undefined;
-  readonly Key?: readonly string[] | undefined;
-  readonly SearchColumns?: readonly string[] | undefined;
-  readonly HiddenColumns?: readonly string[] | undefined;
-  readonly ReadOnly?: boolean | undefined;
-  readonly RowByRow?: boolean | undefined;
-}
+import type { ClassSettings } from "../configuration/entry-types.js";
 
 export interface BuiltInClass extends ClassSettings {
   readonly name: string;
@@ -14,6 +6,8 @@ export interface BuiltInClass extends ClassSettings {
   readonly relation: string;
   /** For a view, which has none of its own. */
   readonly primaryKey?: readonly string[];
+  /** Its `Object` and `ObjectID` must name a record. */
+  readonly attachable?: boolean;
 }
 
 export const builtInClasses: readonly BuiltInClass[] = [
@@ -39,12 +33,21 @@ export const builtInClasses: readonly BuiltInClass[] = [
     Key: ["ImportFileTemplate"],
   },
   { name: "ImportFileMap", relation: "import_file_map", Key: ["ImportFileTemplateID", "ImportFileMap"] },
-  { name: "Attachment", relation: "attachment", ReadOnly: true },
+  { name: "Attachment", relation: "attachment", attachable: true },
+  { name: "Message", relation: "message", attachable: true, Label: "Subject" },
+  {
+    name: "ConfigurationEntry",
+    relation: "configuration_entry",
+    Label: "ConfigurationKey",
+    Key: ["ConfigurationType", "ConfigurationKey"],
+  },
+  { name: "Package", relation: "package", Key: ["Package"] },
+  { name: "PackageMigration", relation: "package_migration", ReadOnly: true },
   { name: "ObjectSubscription", relation: "object_subscription" },
 ];
 
 /** `import_file_id` as `ImportFileID`. */
-export function builtInColumnName(name: string): string {
+export function pascalCase(name: string): string {
   return name.replace(/(?:^|_)([^_]+)/g, (_, word: string) =>
     word === "id" ? "ID" : word.charAt(0).toUpperCase() + word.slice(1),
   );

@@ -1,9 +1,11 @@
+import { type ClassConfiguration, readClassConfiguration } from "../configuration/entry-store.js";
 import type { Session } from "../database/session.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { listNames, looseName, NameIndex, suggestNames } from "../signatures/names.js";
-import { builtInClasses } from "./built-in-classes.js";
+import { builtInClasses, pascalCase } from "./built-in-classes.js";
 import type { ClassDefinition } from "./class-definition.js";
 import { type ClassEntry, describeClass } from "./describe-class.js";
+import { groupBy } from "./save/draft.js";
 
 /** Which of the user's tables are classes. */
 export interface Exposure {
@@ -27,7 +29,11 @@ const builtInNames = new Set(builtInClasses.map(({ name }) => looseName(name)));
 export class Catalogue {
   readonly exposure: Exposure;
   readonly #session: Session;
-  readonly #known: { entries?: readonly ClassEntry[] | undefined; definitions: Map<number, ClassDefinition> };
+  readonly #known: {
+    entries?: readonly ClassEntry[] | undefined;
+    configuration?: ClassConfiguration | undefined;
+    definitions: Map<number, ClassDefinition>;
+  };
 
   /** Shares what `other` knows, and reads what is missing through its own session. */
   constructor(session: Session, exposure: Exposure, other?: Catalogue) {
@@ -39,7 +45,9 @@ export class Catalogue {
   /** A bare name that a built-in class has means the built-in. */
   async find(name: string): Promise<ClassDefinition | undefined> {
     const entries = await this.entries();
-    const entry = entries.find((each) => each.builtIn && looseName(each.name) === looseName(name));
+    const entry = entries.find(
+      (each) => each.builtIn && looseName(each.name) === looseName(name).replace(/^rowgate\./, ""),
+    );
     return this.#describe(entry ?? findUserEntry(entries, name));
   }
 
@@ -69,7 +77,13 @@ export class Catalogue {
   /** Drops what was read, after a table was made or changed. */
   forget(): void {
     this.#known.entries = undefined;
+    this.#known.configuration = undefined;
     this.#known.definitions.clear();
+  }
+
+  async configuration(): Promise<ClassConfiguration> {
+    this.#known.configuration ??= await readClassConfiguration(this.#session);
+    return this.#known.configuration;
   }
 
   async entries(): Promise<readonly ClassEntry[]> {
@@ -81,6 +95,7 @@ export class Catalogue {
     type Row = Pick<ClassEntry, "oid" | "schema" | "table" | "kind">;
     const rows = await this.#session.queryPrepared<Row>("rowgate_relations", relationsSql, [this.exposure.schemas]);
     const exposed = this.exposure.classes?.map(looseName);
+    const alike = groupBy(rows, (row) => looseName(`${row.schema}.${row.table}`));
     return rows.flatMap((row): ClassEntry[] => {
       if (row.schema === "rowgate") {
         const builtIn = builtInClasses.find(({ relation }) => relation === row.table);
@@ -88,15 +103,21 @@ export class Catalogue {
       }
       const qualified = `${row.schema}.${row.table}`;
       if (exposed && !exposed.includes(looseName(row.table)) && !exposed.includes(looseName(qualified))) return [];
+      const isAlone = alike.get(looseName(qualified))?.length === 1;
+      const name = isAlone && /^[a-z][a-z\d_]*$/.test(row.table) ? pascalCase(row.table) : row.table;
       const bare = row.schema === "public" && !builtInNames.has(looseName(row.table));
-      return [{ ...row, name: row.table, objectName: bare ? row.table : qualified, builtIn: undefined }];
+      return [{ ...row, name, objectName: bare ? name : `${row.schema}.${name}`, builtIn: undefined }];
     });
   }
 
   async #describe(entry: ClassEntry | undefined): Promise<ClassDefinition | undefined> {
     if (!entry) return undefined;
-    const definition =
-      this.#known.definitions.get(entry.oid) ?? (await describeClass(this.#session, entry, entry.builtIn ?? {}));
+    const known = this.#known.definitions.get(entry.oid);
+    if (known) return known;
+    const names = [entry.objectName, `${entry.schema}.${entry.table}`].map(looseName);
+    const configured =
+      entry.builtIn ?? (await this.configuration()).Class.find(({ key }) => names.includes(looseName(key)))?.settings;
+    const definition = await describeClass(this.#session, entry, configured ?? {});
     this.#known.definitions.set(entry.oid, definition);
     return definition;
   }
@@ -104,7 +125,7 @@ export class Catalogue {
 
 function findUserEntry(entries: readonly ClassEntry[], name: string): ClassEntry | undefined {
   const loose = looseName(name);
-  const spellings = (entry: ClassEntry): string[] => [entry.name, `${entry.schema}.${entry.name}`];
+  const spellings = (entry: ClassEntry): string[] => [entry.table, `${entry.schema}.${entry.table}`];
   const candidates = entries.filter((entry) => !entry.builtIn && spellings(entry).map(looseName).includes(loose));
   const exact = candidates.filter((entry) => spellings(entry).includes(name));
   const matches = exact.length > 0 ? exact : candidates;

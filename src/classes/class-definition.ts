@@ -49,6 +49,7 @@ export interface ForeignKey {
 
 /** A table or a view. */
 export interface ClassDefinition {
+  /** `LoanNote` for the table `loan_note`. A name that needs quotes in SQL stays as it is. */
   readonly name: string;
   /** The name that finds this class and no other: what `Object` columns hold. */
   readonly objectName: string;
@@ -56,7 +57,10 @@ export interface ClassDefinition {
   /** Quoted for SQL. */
   readonly relation: string;
   readonly builtIn: boolean;
+  /** Its `Object` and `ObjectID` must name a record. */
+  readonly attachable: boolean;
   readonly isView: boolean;
+  readonly hasRowSecurity: boolean;
   /** Whether a trigger or a rule can change or drop a row before its constraints are checked. */
   readonly hasBeforeTriggers: boolean;
   readonly columns: readonly Column[];

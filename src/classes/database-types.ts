@@ -52,9 +52,12 @@ export async function loadTypes(
       return { ...base, notNull: row.not_null || base.notNull, defaultSql: row.default_sql ?? base.defaultSql };
     }
     const plain = { notNull: false, defaultSql: undefined };
+    // Read as a number, since its own input follows the server's locale and would take 12,50 for 1250.
+    if (row.name === "money")
+      return { ...plain, type: { kind: "numeric", precision: 19, scale: 2 }, castType: "numeric::money" };
     if (row.element === 0) return { ...plain, type: scalarType(row, modifier), castType: row.sql };
     const element = resolve(row.element, modifier);
-    const castType = element.type.kind === "array" ? row.sql : `${element.castType}[]`;
+    const castType = element.type.kind === "array" ? row.sql : `${element.castType.replace("::", "[]::")}[]`;
     return { ...plain, type: { kind: "array", element: element.type }, castType };
   };
 }

@@ -1,8 +1,9 @@
+import type { ClassSettings } from "../configuration/entry-types.js";
 import type { Session } from "../database/session.js";
 import { quoteIdentifier, quoteRelation } from "../database/sql-text.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { looseName, NameIndex, suggestNames } from "../signatures/names.js";
-import { type BuiltInClass, builtInColumnName, type ClassSettings } from "./built-in-classes.js";
+import { type BuiltInClass, pascalCase } from "./built-in-classes.js";
 import type { ClassDefinition, Column, Index } from "./class-definition.js";
 import { loadTypes, type ResolvedType } from "./database-types.js";
 import { type ColumnRow, readRelation } from "./read-relation.js";
@@ -29,7 +30,7 @@ export async function describeClass(
     session,
     relation.columns.map((row) => row.type),
   );
-  const nameOf = (row: ColumnRow): string => (entry.builtIn ? builtInColumnName(row.name) : row.name);
+  const nameOf = (row: ColumnRow): string => (entry.builtIn ? pascalCase(row.name) : row.name);
   const rowIndex = new NameIndex(relation.columns.map((row) => [nameOf(row), row] as const));
   const hidden = new Set(named(rowIndex, settings.HiddenColumns, entry));
   const columns = relation.columns.map((row, position) => ({
@@ -67,6 +68,8 @@ export async function describeClass(
     relation: quoteRelation(entry.schema, entry.table),
     builtIn: entry.builtIn !== undefined,
     hasBeforeTriggers: relation.before_triggers || !["r", "p"].includes(entry.kind),
+    attachable: entry.builtIn?.attachable === true,
+    hasRowSecurity: relation.row_security,
     isView: entry.kind === "v",
     columns,
     columnIndex,

@@ -37,6 +37,7 @@ export interface RelationRow {
   indexes: IndexRow[];
   constraints: ConstraintRow[];
   before_triggers: boolean;
+  row_security: boolean;
 }
 
 const columnsSql = `
@@ -88,8 +89,8 @@ export async function readRelation(session: Session, oid: number): Promise<Relat
   const [row] = await session.queryPrepared<RelationRow>(
     "rowgate_relation",
     `select ${asJson(columnsSql)} as columns, ${asJson(indexesSql)} as indexes, ${asJson(constraintsSql)} as constraints,
-       ${beforeTriggersSql} as before_triggers`,
+       ${beforeTriggersSql} as before_triggers, row_security_active($1::oid) as row_security`,
     [oid],
   );
-  return row ?? { columns: [], indexes: [], constraints: [], before_triggers: false };
+  return row ?? { columns: [], indexes: [], constraints: [], before_triggers: false, row_security: false };
 }

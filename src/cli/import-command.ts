@@ -8,11 +8,11 @@ import { ProgressBar } from "./progress-bar.js";
 import { reportError } from "./report-error.js";
 import { withEngine } from "./with-engine.js";
 
-export type ImportFlags = GlobalFlags & ImportOptions & { json?: boolean };
+export type ImportFlags = GlobalFlags & ImportOptions & { json?: boolean; param?: Record<string, string> };
 
 /** Imports the files in order. One that fails does not hold up the rest. */
 export async function importCommand(files: readonly string[], flags: ImportFlags): Promise<void> {
-  const { database, config, json = false, ...options } = flags;
+  const { database, config, json = false, param, ...options } = flags;
   await checkFlags(options);
   await withEngine({ database, config }, async (engine, signal) => {
     for (const file of files) {
@@ -20,7 +20,9 @@ export async function importCommand(files: readonly string[], flags: ImportFlags
       const bar = new ProgressBar(basename(file));
       const startedAt = performance.now();
       try {
-        const report = await engine.import(file, { ...options, signal, onProgress: bar.update }).finally(bar.clear);
+        const report = await engine
+          .import(file, { ...options, parameters: param, signal, onProgress: bar.update })
+          .finally(bar.clear);
         await printReport(report, engine, json, (performance.now() - startedAt) / 1000);
       } catch (error) {
         if (!(error instanceof RowgateError) || error.code !== "file_unreadable") throw error;

@@ -1,15 +1,15 @@
 import type { Inspection } from "../imports/inspect-file.js";
 import { type InspectOptions, inspect } from "../library/inspect.js";
 import { checkFlags } from "./check-flags.js";
-import type { GlobalFlags } from "./load-config.js";
+import { type GlobalFlags, loadConfig } from "./load-config.js";
 import { alignColumns, formatNumber, plainText, print } from "./terminal.js";
 
 export type InspectFlags = GlobalFlags & InspectOptions & { json?: boolean };
 
 export async function inspectCommand(file: string, flags: InspectFlags): Promise<void> {
-  const { database: _database, config: _config, json, ...options } = flags;
+  const { database, config, json, ...options } = flags;
   await checkFlags(options);
-  const inspection = await inspect(file, options);
+  const inspection = await inspect(file, { ...options, plugins: (await loadConfig({ database, config })).plugins });
   print(json ? JSON.stringify(inspection) : describe(inspection));
 }
 

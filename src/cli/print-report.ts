@@ -12,6 +12,12 @@ export async function printReport(report: Report, engine: Engine, asJson: boolea
   noteReport(report);
   if (asJson) return print(JSON.stringify(report));
   const lines = summaryLines(report, seconds);
+  if (report.Skipped > 0) {
+    const { Items } = await engine.call<SearchReply<{ Error: string | null }>>(
+      `ImportFileQueue/Search?ImportFileID=${report.ImportFileID}&Status=Skipped&SqlColumns=Error&DisplaySize=3`,
+    );
+    lines.push(...Items.flatMap((item) => (item.Error ? [`  Skipped: ${item.Error}`] : [])));
+  }
   if (report.Failed > 0) {
     const failures = `ImportFileQueue/Search?ImportFileID=${report.ImportFileID}&Status=Failed`;
     const { Items } = await engine.call<SearchReply<{ Error: string }>>(

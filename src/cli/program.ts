@@ -28,6 +28,12 @@ function positiveInteger(text: string): number {
   throw new InvalidArgumentError("It must be a whole number above 0.");
 }
 
+function addParameter(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value = ""] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (name) return { ...earlier, [name]: value };
+  throw new InvalidArgumentError("It must be Name=Value.");
+}
+
 /** Each command's code is loaded only when it runs. */
 export function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
@@ -52,6 +58,7 @@ export function createProgram(): Command {
       .option("--create", "make the table from the file if it is missing")
       .option("--operation <name>", "what each row calls (default: Save)")
       .option("--subscriber <name>", "whose SubscriberIDs the file has")
+      .option("--param <name=value>", "a value for an xsl:param of the template's stylesheet; repeatable", addParameter)
       .option("--json", "print each report as a line of JSON"),
   ).action(async (files, _flags, command) =>
     (await import("./import-command.js")).importCommand(files, command.optsWithGlobals()),
@@ -85,6 +92,15 @@ export function createProgram(): Command {
     .option("--file <path>", "a file for an operation that takes one, such as ImportFile/Create")
     .action(async (signature, _flags, command) =>
       (await import("./call-command.js")).callCommand(signature, command.optsWithGlobals()),
+    );
+
+  program
+    .command("install")
+    .description("install a package, or a template with its stylesheet and schema")
+    .argument("<package|file>", "a package's name, folder or Setup file, or a template's YAML or JSON file")
+    .option("--json", "print the report as JSON")
+    .action(async (source, _flags, command) =>
+      (await import("./install-command.js")).installCommand(source, command.optsWithGlobals()),
     );
 
   program

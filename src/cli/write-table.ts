@@ -23,6 +23,7 @@ export async function* writeTable({ columns, batches, page }: RowSet): AsyncIter
     yield `${alignColumns([...header, ...rows], widths).join("\n")}\n`;
   }
   if (!page) return;
-  const total = `${formatNumber(page.count)} ${page.count === 1 ? "record" : "records"}`;
-  yield shown === page.count ? `(${total})\n` : `(${formatNumber(shown)} of ${total}; DisplaySize=0 lists all)\n`;
+  const count = page.count ?? shown;
+  const total = `${formatNumber(count)} ${count === 1 ? "record" : "records"}`;
+  yield shown === count ? `(${total})\n` : `(${formatNumber(shown)} of ${total}; DisplaySize=0 lists all)\n`;
 }

@@ -19,7 +19,7 @@ export function isLostConnection(error: unknown): boolean {
 }
 
 export function isConflict(error: unknown): boolean {
-  return isDatabaseError(error) && conflictStates.has(error.code);
+  return isDatabaseError(error) && conflictStates.has(error.code) && !wasRaisedOnPurpose(error);
 }
 
 /** Whether the same work may well succeed when it is tried again. */

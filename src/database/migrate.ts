@@ -3,7 +3,7 @@ import { RowgateError } from "../errors.js";
 import { installJobSchema } from "../queue/jobs.js";
 import type { Database } from "./database.js";
 import { databaseMessage, isDatabaseError } from "./database-errors.js";
-import { lock, unlock } from "./locks.js";
+import { lock } from "./locks.js";
 import type { Session } from "./session.js";
 
 const migrationsFolder = new URL("../../migrations/", import.meta.url);
@@ -13,9 +13,9 @@ const oldestServerVersion = 150000;
 export async function migrate(database: Database): Promise<void> {
   const known = (await readdir(migrationsFolder)).filter((name) => name.endsWith(".sql")).sort();
   await database.withSession(async (session) => {
-    if (await isCurrent(session, known)) return;
-    await lock(session, "migration", 0);
     try {
+      if (await isCurrent(session, known)) return;
+      await lock(session, "migration", 0);
       if (await isCurrent(session, known)) return;
       await installJobSchema(database.url);
       await applyMigrations(session, known);
@@ -23,11 +23,11 @@ export async function migrate(database: Database): Promise<void> {
       if (!isDatabaseError(error)) throw error;
       throw new RowgateError("database_refused", {
         message: `Rowgate could not set up its own tables: ${databaseMessage(error)}`,
-        hint: "It keeps them in the schemas rowgate and rowgate_jobs, so its role needs CREATE on a writable database.",
+        hint: "It keeps them in the schemas rowgate and rowgate_jobs, so its role needs CREATE on a writable database, or to be a member of the role that made them.",
         cause: error,
       });
     } finally {
-      await unlock(session, "migration", 0);
+      await session.execute("select pg_advisory_unlock_all()").catch(() => undefined);
     }
   });
 }

@@ -11,6 +11,7 @@ export interface TextResult {
   readonly rows: TextRow[];
   readonly fields: readonly FieldDef[];
   readonly rowCount: number | null;
+  readonly command: string;
 }
 
 const asText = { getTypeParser: () => (text: string) => text };

@@ -22,12 +22,7 @@ export function bindParameters<Schema extends z.ZodObject>(
   const takesOthers = schema.def.catchall !== undefined && schema.def.catchall._zod.def.type !== "never";
   const bound = shape.parameters.map((parameter) => {
     const field = fields.find(parameter.name) ?? (takesOthers ? describeField(parameter.name) : undefined);
-    if (!field) {
-      throw new RowgateError("unknown_parameter", {
-        message: `${operationName} has no parameter ${quoteValue(parameter.name)}.`,
-        hint: suggestNames(parameter.name, fields.names),
-      });
-    }
+    if (!field) throw unknownParameter(operationName, parameter.name, fields.names);
     requireAssignment(parameter);
     return { field, read: readerFor(field, parameter) };
   });
@@ -61,6 +56,13 @@ export function requireAssignment({ name, comparison }: Parameter): void {
   });
 }
 
+export function unknownParameter(operationName: string, name: string, known: readonly string[]): RowgateError {
+  return new RowgateError("unknown_parameter", {
+    message: `${operationName} has no parameter ${quoteValue(name)}.`,
+    hint: suggestNames(name, known),
+  });
+}
+
 export function givenTwice(name: string): RowgateError {
   return new RowgateError("bad_parameter", { message: `${quoteValue(name)} is given twice.`, hint: "Give it once." });
 }
@@ -83,7 +85,8 @@ function readerFor({ kind, nullable }: Field, parameter: Parameter): (value: Val
     kind === "number" ? { kind: "float", bytes: 8 } : { kind: kind === "boolean" ? "boolean" : "text" },
   );
   return (value) => {
-    if (value === "" && kind === "string") return "";
+    // A blank must not pass for an omitted value where that would widen a query.
+    if (value === "" && (kind === "string" || kind === "array")) return kind === "array" ? [""] : "";
     const text = convert(value);
     if (text === undefined || text === null) return text === null && nullable ? null : undefined;
     if (kind === "number") return Number(text);

@@ -28,7 +28,7 @@ export function builtInOperation<Schema extends z.ZodObject>(definition: BuiltIn
       const parse = bindParameters(fullName, parameters, shape);
       return {
         run: (values, context) => run(parse(values), context),
-        check: (values) => problemsOf(() => parse(values)),
+        check: async (values) => problemsOf(() => parse(values)),
       };
     },
   };

@@ -1,3 +1,4 @@
+import type { Reach, Restriction } from "../access/allow-patterns.js";
 import { Catalogue } from "../classes/catalogue.js";
 import type { Session } from "../database/session.js";
 import type { Runtime } from "../runtime.js";
@@ -27,6 +28,8 @@ export interface Caller {
   readonly upload?: Upload | undefined;
   /** A template that is not stored. */
   readonly template?: Template | undefined;
+  /** The stylesheets and schemas that came with that template, by name. */
+  readonly documents?: Readonly<Record<string, string>> | undefined;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
 }
 
@@ -36,10 +39,14 @@ export interface CallContext {
   readonly session: Session;
   readonly catalogue: Catalogue;
   readonly order: OrderGuard;
+  /** A call must pass every one of these. */
+  readonly restrictions: readonly Restriction[];
   /** The template of the run whose rows are being called. */
   readonly template?: Template | undefined;
+  /** The package that those rows install. */
+  readonly packageName?: string | undefined;
   /** The dispatcher's memory of shapes, which lasts as long as the catalogue. */
-  readonly prepared: Map<string, PreparedCall>;
+  readonly prepared: Map<string, { readonly call: PreparedCall; readonly reach: Reach }>;
 }
 
 export function createContext(runtime: Runtime, caller: Caller, session: Session): CallContext {
@@ -49,6 +56,7 @@ export function createContext(runtime: Runtime, caller: Caller, session: Session
     session,
     catalogue: new Catalogue(session, runtime.settings),
     order: new OrderGuard(1),
+    restrictions: [],
     prepared: new Map(),
   };
 }

@@ -13,6 +13,10 @@ export interface CallRow {
   readonly position: number;
   /** For a nested record with no key of its own: the record that its parent already points at. */
   readonly linkedTo?: { readonly column: string; readonly value: string } | undefined;
+  /** For a child with no key of its own: a stored record with the same values is this one. */
+  readonly matchesIdentical?: boolean | undefined;
+  /** See `Call.identity`. */
+  readonly identity?: string | undefined;
 }
 
 /** An operation whose parameter names have been resolved, ready for any number of rows. */
@@ -23,9 +27,13 @@ export interface PreparedCall {
    * Runs a set, with the result of running its rows in order, and returns an outcome for each. A `Failed` row must
    * have written nothing. When it throws, the set is rolled back and tried in parts.
    */
-  runMany?(rows: readonly CallRow[], context: CallContext): Promise<Outcome[]>;
+  runMany?: ((rows: readonly CallRow[], context: CallContext) => Promise<Outcome[]>) | undefined;
+  /** Runs one row of an operation that has no `runMany`. Without this, `run` does, and the row is `Applied`. */
+  runOne?: ((values: readonly Value[], context: CallContext) => Promise<Outcome>) | undefined;
+  /** Whether these values say which record they are about. */
+  hasKey?: ((values: readonly Value[]) => boolean) | undefined;
   /** What is wrong with these values whatever the database holds. */
-  check?(values: readonly Value[]): RowgateError[];
+  check?(values: readonly Value[], context: CallContext): Promise<RowgateError[]>;
 }
 
 export interface Operation {

@@ -3,6 +3,7 @@ import { lockForTransaction } from "../database/locks.js";
 import { clipIdentifier, quoteIdentifier, quoteRelation } from "../database/sql-text.js";
 import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../errors.js";
+import type { Run } from "../runs/run.js";
 import { looseName, NameIndex } from "../signatures/names.js";
 import { inferColumnType } from "../values/infer-type.js";
 import { type RowSource, usedColumns } from "./call-plan.js";
@@ -35,9 +36,21 @@ export async function createTable(
   forgetSchema(context);
   if (!(await catalogue.findUserClass(className))) {
     await session.execute(createTableSql(quoteRelation(schema, table), table, request, rows));
+    request.onCreate(`${schema}.${table}`);
     forgetSchema(context);
   }
   return catalogue.get(`${schema}.${table}`);
+}
+
+/** Takes back the table that a run made, when the run is to leave nothing behind and nobody has used the table since. */
+export async function dropCreatedTable({ plan }: Run, context: CallContext): Promise<void> {
+  const { session, catalogue } = context;
+  const target = plan?.createdClass && (await catalogue.find(plan.createdClass));
+  if (!target) return;
+  await session.execute(`lock table ${target.relation}`);
+  if ((await session.query(`select from ${target.relation} limit 1`)).length === 0)
+    await session.execute(`drop table ${target.relation}`);
+  forgetSchema(context);
 }
 
 function createTableSql(relation: string, table: string, request: PlanRequest, rows: RowSource): string {

@@ -1,6 +1,7 @@
 import type { CallContext } from "../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import type { ByteSource, LayoutSettings, ReadContext, RowBatch } from "../formats/file-format.js";
+import type { Run } from "../runs/run.js";
 import type { Runtime } from "../runtime.js";
 import type { Call } from "../signatures/call.js";
 import { suggestNames } from "../signatures/names.js";
@@ -18,7 +19,11 @@ export interface TablePlan {
   readonly signature?: string | undefined;
   /** Where every row makes a call of the same shape. */
   readonly calls?: CallPlan | undefined;
-  /** By column, where rows name their own calls. */
+  /** Where each row names its own call: how its cells are read. */
+  readonly sheetCalls?: CallPlan | undefined;
+  /** The hash of the original file. */
+  readonly fingerprint?: string | undefined;
+  /** By field, where there is no plan of calls. */
   readonly conventions?: Readonly<Record<string, Convention>> | undefined;
 }
 
@@ -27,29 +32,29 @@ export interface RunPlan {
   /** How the file was read. */
   readonly layout: LayoutSettings;
   readonly tables: readonly TablePlan[];
+  /** The class whose table was made for this file. */
+  readonly createdClass?: string | undefined;
 }
 
 export interface PlanRequest {
   readonly fileName: string;
+  readonly fingerprint: string;
   readonly table: ProfiledTable;
   readonly template: Template;
   /** Make the class's table if it is missing. */
   readonly create: boolean;
+  onCreate(className: string): void;
   warn(message: string): void;
 }
 
 /** Throws a `RowgateError` to fail the row. */
-export type Translate = (cells: readonly Cell[]) => Call;
+export type Translate = (cells: readonly Cell[], rowNumber: number) => Call;
 
 /** Turns a file into calls, in two halves: all of it is read and planned before any row is translated. */
 export interface ImportEngine {
   readonly name: string;
-  read(
-    source: ByteSource,
-    reading: ReadContext,
-    template: Template,
-    runtime: Pick<Runtime, "formats">,
-  ): AsyncIterable<RowBatch>;
+  readonly auditsOnlyFailures?: boolean;
+  read(source: ByteSource, reading: ReadContext, run: Run, runtime: Runtime): AsyncIterable<RowBatch>;
   /** Throws when the file as a whole cannot be imported. */
   plan(request: PlanRequest, context: CallContext): Promise<TablePlan>;
   /** Throws when the plan no longer fits the database. */

@@ -10,6 +10,7 @@ import { changeStatus, logStatus } from "../runs/statuses.js";
 import { checkTemplate } from "../templates/check-template.js";
 import { mergeTemplates, type SourceSettings, sourceSchema, type Template } from "../templates/template.js";
 import { loadTemplate, templateIdOf } from "../templates/template-store.js";
+import { stylesheetFor } from "./transform-import.js";
 
 const sourceParameters = Object.fromEntries(
   Object.entries(sourceSchema.shape).map(([name, type]) => [
@@ -18,21 +19,27 @@ const sourceParameters = Object.fromEntries(
   ]),
 ) as Record<keyof SourceSettings, z.ZodOptional<z.ZodString>>;
 
-/** How a file is to be imported. Each setting wins over the template's. */
-export const importParameters = z.object({
-  Template: z.string().optional().describe("The name of a stored template."),
-  TemplateID: idParameter.optional(),
-  Class: z.string().optional().describe("The file's name when neither this nor the template gives one."),
-  Operation: z.string().optional().describe("What each row calls. Save when absent."),
-  Key: z.string().optional().describe("The columns that identify a record, such as Email."),
-  Subscriber: z.string().optional().describe("Whose SubscriberIDs the file has."),
-  Create: z.boolean().optional().describe("Make the table from the file if it is missing."),
-  ...sourceParameters,
-  FileName: z.string().optional().describe("A name for the file that comes with the call."),
-  AttachmentID: idParameter.optional().describe("A stored file, in place of one that comes with the call."),
-});
+/** How a file is to be imported. Each setting wins over the template's, and any other parameter is for its stylesheet. */
+export const importParameters = z
+  .object({
+    Template: z.string().optional().describe("The name of a stored template."),
+    TemplateID: idParameter.optional(),
+    Class: z.string().optional().describe("The file's name when neither this nor the template gives one."),
+    Operation: z.string().optional().describe("What each row calls. Save when absent."),
+    Key: z.string().optional().describe("The columns that identify a record, such as Email."),
+    Subscriber: z.string().optional().describe("Whose SubscriberIDs the file has."),
+    Create: z.boolean().optional().describe("Make the table from the file if it is missing."),
+    ...sourceParameters,
+    FileName: z.string().optional().describe("A name for the file that comes with the call."),
+    AttachmentID: idParameter.optional().describe("A stored file, in place of one that comes with the call."),
+  })
+  .catchall(z.string().optional());
 
-export type ImportParameters = z.output<typeof importParameters>;
+export type ImportParameters = {
+  [Name in keyof typeof importParameters.shape]?: z.output<(typeof importParameters.shape)[Name]>;
+};
+
+const ownNames = [...Object.keys(importParameters.shape), "ID", "Async"];
 
 type Settings = Pick<Run, "request" | "templateId">;
 
@@ -55,18 +62,32 @@ async function settingsOf(
     kind: "import",
     template: mergeTemplates(base, checkTemplate(given, "The import's settings")),
     create: Create ?? earlier?.request.create,
+    documents: context.caller.documents ?? kept?.request.documents,
+    parameters: {
+      ...kept?.request.parameters,
+      ...Object.fromEntries(
+        Object.entries(parameters).flatMap(([each, value]) => (value === undefined ? [] : [[each, String(value)]])),
+      ),
+    },
+    packageName: earlier?.request.packageName,
   };
   return { request, templateId: namedId ?? kept?.templateId ?? null };
 }
 
 /** The stored template as it is now, under the call's own settings. */
-export async function currentTemplate({ request, templateId }: Settings, { session }: CallContext): Promise<Template> {
-  const stored = templateId === null ? {} : await loadTemplate(session, templateId);
-  return checkTemplate(mergeTemplates(stored, request.template), "The template");
+export async function currentTemplate({ request, templateId }: Settings, context: CallContext): Promise<Template> {
+  const stored = templateId === null ? {} : await loadTemplate(context.session, templateId);
+  const template = checkTemplate(mergeTemplates(stored, request.template), "The template");
+  await stylesheetFor(template, request, ownNames, context);
+  return template;
 }
 
 /** Stores the call's file and makes its ImportFile. Needs a transaction. */
-export async function createImport(parameters: ImportParameters, context: CallContext): Promise<Run> {
+export async function createImport(
+  parameters: ImportParameters,
+  context: CallContext,
+  origin: Pick<RunRequest, "packageName"> = {},
+): Promise<Run> {
   const { session, caller } = context;
   const settings = await settingsOf(parameters, undefined, context);
   await currentTemplate(settings, context);
@@ -79,7 +100,14 @@ export async function createImport(parameters: ImportParameters, context: CallCo
   }
   const attachmentId = upload ? await storeAttachment(session, upload, caller) : (parameters.AttachmentID ?? 0);
   const { name, size } = await openAttachment(session, attachmentId);
-  const run = await insertRun(session, { ...settings, name, status: "Stored", createdBy: caller.name, attachmentId });
+  const run = await insertRun(session, {
+    ...settings,
+    request: { ...settings.request, ...origin },
+    name,
+    status: "Stored",
+    createdBy: caller.name,
+    attachmentId,
+  });
   await logStatus(session, run, caller.name, `Stored ${size} bytes.`);
   return run;
 }
@@ -95,6 +123,11 @@ export async function beginImport(
   context: CallContext,
 ): Promise<Run> {
   const { session, caller } = context;
+  if (run.request.packageName !== undefined && Object.keys(parameters).length > 0) {
+    throw new RowgateError("bad_parameter", {
+      message: `ImportFile ${run.id} installs a package, and takes no settings.`,
+    });
+  }
   const settings = await settingsOf(parameters, run, context);
   const template = await currentTemplate(settings, context);
   const reasons = {

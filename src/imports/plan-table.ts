@@ -5,7 +5,7 @@ import type { CallContext } from "../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { listNames, NameIndex } from "../signatures/names.js";
 import { ambiguityOf } from "../values/convention.js";
-import { type CallPlan, planSignature, type RowSource, usedColumns } from "./call-plan.js";
+import { type CallPlan, planSignature, type RowSource, rowSourceOf, usedColumns } from "./call-plan.js";
 import { createTable } from "./create-table.js";
 import type { PlanRequest } from "./import-engine.js";
 import { isIgnored, type Mapping, mapColumns } from "./map-columns.js";
@@ -13,12 +13,8 @@ import { planRecordWrites } from "./plan-record-writes.js";
 
 /** Plans the one call that every row of a table makes. Throws if the file as a whole cannot be imported. */
 export async function planTable(request: PlanRequest, context: CallContext): Promise<CallPlan> {
-  const { template, table, fileName } = request;
-  const rows: RowSource = {
-    name: fileName,
-    columns: table.columns.map(({ name }) => name),
-    conventions: table.columns.map(({ convention }) => convention),
-  };
+  const { template, fileName } = request;
+  const rows = rowSourceOf(request);
   const explained = new Set<number>();
   const plan = template.Signature
     ? planSignature(template.Signature, rows)
@@ -79,7 +75,7 @@ async function planByName(
 async function findClass(name: string, request: PlanRequest, rows: RowSource, context: CallContext): Promise<string> {
   const { catalogue, runtime } = context;
   const found = await catalogue.find(name);
-  if (found?.builtIn) {
+  if (found?.builtIn && !name.includes(".")) {
     const own = await catalogue.findUserClass(name);
     if (!own && !request.create) return found.objectName;
     throw new RowgateError("ambiguous_name", {
@@ -87,7 +83,7 @@ async function findClass(name: string, request: PlanRequest, rows: RowSource, co
       hint: `Pass --class ${own?.objectName ?? `${catalogue.exposure.schemas[0]}.${name}`} for your own table.`,
     });
   }
-  if (found || runtime.dispatcher.hasOperationsFor(name)) return found?.objectName ?? name;
+  if ((await runtime.dispatcher.operationsOf(name, context)).names.length > 0) return found?.objectName ?? name;
   if (request.create) return (await createTable(name, request, rows, context)).objectName;
   const { message, hint } = await catalogue.unknownClass(name);
   throw new RowgateError("unknown_class", {

@@ -15,6 +15,11 @@ export interface ProfiledTable {
   readonly columns: readonly ProfiledColumn[];
 }
 
+/** A table whose reader has profiled the fields inside its cells. */
+function fieldsOf(table: SourceTable): ReadonlyMap<string, ColumnProfiler> | undefined {
+  return "fields" in table && table.fields instanceof Map ? table.fields : undefined;
+}
+
 /** Watches rows go by, so that each column's convention can be decided from all its values. */
 export class RowProfiler {
   readonly #settings: SourceSettings;
@@ -32,7 +37,7 @@ export class RowProfiler {
       const rows = nullValues.size === 0 ? batch.rows : batch.rows.map((row) => withBlanks(row, nullValues));
       const profilers = this.#profilers.get(table) ?? [];
       this.#profilers.set(table, profilers);
-      while (profilers.length < table.columns.length) profilers.push(new ColumnProfiler());
+      while (!fieldsOf(table) && profilers.length < table.columns.length) profilers.push(new ColumnProfiler());
       for (const { cells, line, problem } of rows) {
         if (problem !== undefined) continue;
         for (let index = 0; index < cells.length; index++) profilers[index]?.add(cells[index] ?? null, line);
@@ -43,13 +48,17 @@ export class RowProfiler {
 
   /** To be asked once every row has gone by. */
   tables({ Delimiter }: LayoutSettings): ProfiledTable[] {
-    return [...this.#profilers].map(([{ sheet, columns }, profilers]) => ({
-      sheet,
-      columns: columns.map((name, index) => {
-        const { profile } = profilers[index] ?? new ColumnProfiler();
-        return { name, profile, convention: decideConvention(profile, { ...this.#settings, Delimiter }) };
-      }),
-    }));
+    return [...this.#profilers].map(([table, profilers]) => {
+      const named =
+        fieldsOf(table) ??
+        table.columns.map((name, index) => [name, profilers[index] ?? new ColumnProfiler()] as const);
+      const columns = Array.from(named, ([name, { profile }]) => ({
+        name,
+        profile,
+        convention: decideConvention(profile, { ...this.#settings, Delimiter }),
+      }));
+      return { sheet: table.sheet, columns };
+    });
   }
 }
 

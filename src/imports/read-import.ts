@@ -1,61 +1,90 @@
-import { openAttachment } from "../attachments/attachment-store.js";
-import { storableText } from "../database/sql-text.js";
-import type { CallContext, Caller } from "../dispatch/call-context.js";
-import type { ByteSource, LayoutSettings } from "../formats/file-format.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import { RowgateError } from "../errors.js";
+import type { ByteSource } from "../formats/file-format.js";
 import { storeRows } from "../runs/chunk-writer.js";
 import { type Run, updateRun } from "../runs/run.js";
 import { rowContext } from "../runs/run-chunk.js";
 import { changeStatus } from "../runs/statuses.js";
-import { engineNamed, type TablePlan } from "./import-engine.js";
+import { chooseEngine } from "./engines/choose-engine.js";
+import type { TablePlan } from "./import-engine.js";
+import { ImportSource } from "./import-source.js";
+import { ProblemList } from "./problems.js";
 import { RowProfiler } from "./profile-rows.js";
+import { applyTransform, applyValidator } from "./transform-import.js";
 
 /** Reads the whole file into chunks and plans its calls, in one transaction, so a broken file leaves nothing behind. */
-export function readImport(run: Run, context: CallContext): Promise<Run> {
+export async function readImport(run: Run, context: CallContext): Promise<Run> {
   const { session, caller } = context;
-  return session.atomically(async () => {
-    const read = await readAndPlan(run, context);
-    return changeStatus(session, read, "Pending", { by: caller.name, reason: `Read ${read.report.Rows} rows.` });
+  const file = await ImportSource.open(run, context);
+  const refused = await session.atomically(async () => {
+    const problems = await ProblemList.begin(session, run.id);
+    await applyValidator(file, problems, context);
+    if (problems.summary === undefined) return undefined;
+    const error = `The Validator refused the file. Nothing was imported.\n${problems.summary}`;
+    return changeStatus(session, run, "Validation Error", {
+      by: caller.name,
+      reason: "The Validator refused the file.",
+      error,
+    });
   });
+  if (refused) return refused;
+  const transformed = await applyTransform(file, context);
+  try {
+    return await session.atomically(async () => {
+      const read = await readAndPlan(file, transformed, context);
+      return changeStatus(session, read, "Pending", { by: caller.name, reason: `Read ${read.report.Rows} rows.` });
+    });
+  } catch (error) {
+    // They may say why, as when the rows are on another sheet.
+    if (error instanceof RowgateError) await updateRun(session, run, { warnings: [...file.warnings] });
+    throw error;
+  }
 }
 
-/** Needs a transaction. */
-export async function readAndPlan(run: Run, outer: CallContext): Promise<Run> {
+/** Needs a transaction. `transformed` is what the template's Transform made of the file, if it has one. */
+export async function readAndPlan(
+  file: ImportSource,
+  transformed: ByteSource | undefined,
+  outer: CallContext,
+): Promise<Run> {
+  const { run } = file;
   const context = rowContext(run, outer);
-  const { session, runtime, caller } = context;
-  const template = run.template ?? {};
-  const warnings = new Set<string>();
-  const warn = (message: string): void => void warnings.add(storableText(message));
-  const layout: LayoutSettings = {};
-  const source = withProgress(await openAttachment(session, run.attachmentId ?? 0), caller);
-  const engine = engineNamed(template.Engine ?? "Batch", runtime);
-  const reading = {
-    settings: template.Source ?? {},
-    signal: caller.signal,
-    readsEverySheet: () => false,
-    decide: (decided: LayoutSettings) => Object.assign(layout, decided),
-    warn,
-  };
+  const { session, runtime } = context;
+  const { DateFormat, Decimal, TimeZone, NullValues } = file.template.Source ?? {};
+  // Where the rows are was said of the original. How values are written still holds.
+  const template = transformed
+    ? { ...file.template, Source: { DateFormat, Decimal, TimeZone, NullValues } }
+    : file.template;
+  const source = file.watched(transformed);
+  const reading = file.reading(template.Source ?? {});
+  const create = run.request.create === true;
+  const engine = await chooseEngine(source, template, create, context);
 
   const profiler = new RowProfiler(template.Source);
-  const batches = profiler.watch(engine.read(source, reading, template, runtime));
-  const count = await storeRows(session, run.id, batches, runtime.settings.chunkRows);
+  const count = await storeRows(
+    session,
+    run.id,
+    profiler.watch(engine.read(source, reading, run, runtime)),
+    runtime.settings.chunkRows,
+  );
   const tables: TablePlan[] = [];
-  for (const table of profiler.tables(layout)) {
-    tables.push(
-      await engine.plan({ fileName: source.name, table, template, create: run.request.create === true, warn }, context),
-    );
-  }
-  const signatures = tables.map(({ signature }) => signature ?? null);
-  const plan = { engine: engine.name, layout, tables };
-  return (await updateRun(session, run, { plan, signatures, rows: count, warnings: [...warnings] })) ?? run;
-}
-
-function withProgress(source: ByteSource, { onProgress }: Caller): ByteSource {
-  return {
-    ...source,
-    read(start, end) {
-      onProgress?.({ phase: "reading", done: Math.min(end, source.size), total: source.size });
-      return source.read(start, end);
-    },
+  let createdClass: string | undefined;
+  const onCreate = (name: string): void => {
+    createdClass = name;
   };
+  for (const table of profiler.tables(file.layout)) {
+    const request = {
+      fileName: file.original.name,
+      fingerprint: file.original.sha256,
+      table,
+      template,
+      create,
+      onCreate,
+      warn: reading.warn,
+    };
+    tables.push(await engine.plan(request, context));
+  }
+  const plan = { engine: engine.name, layout: file.layout, tables, createdClass };
+  const signatures = tables.map(({ signature }) => signature ?? null);
+  return (await updateRun(session, run, { plan, signatures, rows: count, warnings: [...file.warnings] })) ?? run;
 }

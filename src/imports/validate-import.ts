@@ -1,4 +1,5 @@
 import { describeRowError } from "../audit/record-results.js";
+import { checkCall } from "../classes/save/check-write.js";
 import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
 import { isRowFailure } from "../dispatch/set-failure.js";
 import { describeError, RowgateError } from "../errors.js";
@@ -6,25 +7,21 @@ import { type Chunk, readChunks } from "../runs/chunks.js";
 import type { Run } from "../runs/run.js";
 import { rowContext, translateChunk } from "../runs/run-chunk.js";
 import { changeStatus } from "../runs/statuses.js";
-import type { Call } from "../signatures/call.js";
+import { dropCreatedTable } from "./create-table.js";
+import { ImportSource } from "./import-source.js";
 import { type Problem, ProblemList } from "./problems.js";
 import { readAndPlan } from "./read-import.js";
+import { applyTransform, applyValidator } from "./transform-import.js";
 
 /** Reads the file and checks each row as far as can be done without writing a record. */
 export function validateImport(run: Run, context: CallContext): Promise<Run> {
-  const { session, caller, catalogue } = context;
+  const { session, caller } = context;
   return session.atomically(async () => {
     const problems = await ProblemList.begin(session, run.id);
-    const tablesBefore = new Set((await catalogue.entries()).map(({ oid }) => oid));
+    const file = await ImportSource.open(run, context);
     try {
-      await session.atomically(async () => {
-        const read = await readAndPlan(run, context);
-        for await (const chunk of readChunks(session, run.id)) {
-          caller.signal.throwIfAborted();
-          await problems.add(await checkChunk(read, chunk, rowContext(read, context)));
-        }
-        await dropTablesMadeSince(tablesBefore, read, context);
-      });
+      await applyValidator(file, problems, context);
+      if (problems.summary === undefined) await checkRows(file, problems, context);
     } catch (error) {
       if (!(error instanceof RowgateError) || !isRowFailure(error)) throw error;
       await problems.add([{ Sheet: null, Line: null, Problem: describeError(error) }]);
@@ -36,41 +33,27 @@ export function validateImport(run: Run, context: CallContext): Promise<Run> {
   });
 }
 
+async function checkRows(file: ImportSource, problems: ProblemList, context: CallContext): Promise<void> {
+  const { session, caller } = context;
+  const transformed = await applyTransform(file, context);
+  await session.atomically(async () => {
+    const read = await readAndPlan(file, transformed, context);
+    for await (const chunk of readChunks(session, read.id)) {
+      caller.signal.throwIfAborted();
+      await problems.add(await checkChunk(read, chunk, rowContext(read, context)));
+    }
+    await dropCreatedTable(read, context);
+  });
+}
+
 async function checkChunk(run: Run, chunk: Chunk, context: CallContext): Promise<Problem[]> {
   const translated = await translateChunk(run, chunk, context);
   const problems: Problem[] = [];
   for (const [index, row] of chunk.rows.entries()) {
     const call = translated[index];
     const errors = call instanceof RowgateError ? [call] : call ? await checkCall(call, context) : [];
-    for (const error of errors) {
+    for (const error of errors)
       problems.push({ Sheet: chunk.sheet, Line: row.line, Problem: describeRowError(chunk, row, error) });
-    }
   }
   return problems;
-}
-
-async function checkCall({ shape, values }: Call, context: CallContext): Promise<RowgateError[]> {
-  try {
-    return (await context.runtime.dispatcher.prepare(shape, context)).check?.(values) ?? [];
-  } catch (error) {
-    if (error instanceof RowgateError) return [error];
-    throw error;
-  }
-}
-
-/** A file is checked against the table that `Create` would make, which must not outlive the check. */
-async function dropTablesMadeSince(
-  before: ReadonlySet<number>,
-  run: Run,
-  { session, catalogue }: CallContext,
-): Promise<void> {
-  for (const { calls } of run.request.create ? (run.plan?.tables ?? []) : []) {
-    const target = calls && (await catalogue.find(calls.shape.className));
-    if (!target || before.has(target.oid)) continue;
-    const { ours } = await session.queryOne<{ ours: boolean }>(
-      `select exists (select from pg_locks where relation = $1 and pid = pg_backend_pid() and mode = 'AccessExclusiveLock') as ours`,
-      [target.oid],
-    );
-    if (ours) await session.execute(`drop table ${target.relation}`);
-  }
 }

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { z } from "zod";
 import { quoteValue, RowgateError } from "../errors.js";
+import type { Plugin } from "../plugins/plugin.js";
 import { suggestNames } from "../signatures/names.js";
 
 export interface EngineOptions {
@@ -12,6 +13,11 @@ export interface EngineOptions {
   schemas?: readonly string[] | undefined;
   /** The only tables that are classes. All when absent. */
   classes?: readonly string[] | undefined;
+  plugins?: readonly Plugin[] | undefined;
+  /** Folders that hold packages of your own. */
+  packageFolders?: readonly string[] | undefined;
+  /** How long a stylesheet or a schema may take over a document, or over a batch of records. 60 when absent. */
+  transformSeconds?: number | undefined;
   /** The most rows in one transaction. 3,000 when absent. */
   chunkRows?: number | undefined;
   /** The most connections for calls and runs. 10 when absent. */
@@ -25,6 +31,9 @@ const optionsSchema = z.strictObject({
   home: z.string().optional(),
   schemas: z.array(z.string()).min(1).default(["public"]),
   classes: z.array(z.string()).optional(),
+  plugins: z.array(z.unknown()).default([]),
+  packageFolders: z.array(z.string()).default([]),
+  transformSeconds: z.number().positive().default(60),
   chunkRows: z.int().min(1).max(50_000).default(3000),
   maxConnections: z.int().min(4).default(10),
   log: z.custom<(message: string) => void>((value) => typeof value === "function").optional(),

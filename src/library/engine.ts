@@ -6,19 +6,21 @@ import { refuseReserved, takeReserved } from "../dispatch/reserved-parameters.js
 import { RowgateError } from "../errors.js";
 import { type OutputFormat, parseOutputFormat, renderReply } from "../output/render-reply.js";
 import { type Item, toData, toItem, toRowSet } from "../output/reply-data.js";
+import type { ParameterValues } from "../plugins/plugin.js";
+import { callWith } from "../plugins/plugin-context.js";
 import type { WorkOptions } from "../queue/worker.js";
 import type { Report } from "../runs/run.js";
 import type { Runtime } from "../runtime.js";
-import { type Call, withParameters } from "../signatures/call.js";
-import { parseSignature } from "../signatures/parse-signature.js";
+import type { Call } from "../signatures/call.js";
 import { type EngineOptions, resolveOptions } from "./engine-options.js";
 import { type FileInput, withUpload } from "./file-input.js";
 import { type ImportOptions, importCall, templateOf } from "./import-options.js";
+import { setupDocumentOf } from "./install-source.js";
 import { openRuntime } from "./open-runtime.js";
 
 export interface CallOptions {
   /** Further parameters, which need no escaping. */
-  parameters?: Readonly<Record<string, string | number | bigint | boolean | null | undefined>> | undefined;
+  parameters?: ParameterValues | undefined;
   /** For an operation that takes one, such as `ImportFile/Create`. */
   file?: FileInput | undefined;
   signal?: AbortSignal | undefined;
@@ -32,6 +34,8 @@ export interface Engine {
   forEach<Record = Item>(signature: string, visit: (record: Record) => unknown, options?: CallOptions): Promise<void>;
   /** Imports a file and returns its report, whose `Status` is `Error` if the file could not be imported. */
   import(file: FileInput, options?: ImportOptions): Promise<Report>;
+  /** Installs a package by its name, its folder or its setup file, or a template from its file. */
+  install(source: string, options?: Pick<CallOptions, "signal">): Promise<Report>;
   /** Works on queued and abandoned runs. */
   work(options?: WorkOptions): Promise<void>;
   /** Stops what is under way at the end of its chunk, and lets go of the database. */
@@ -75,28 +79,27 @@ export class RunningEngine implements Engine {
   }
 
   async import(file: FileInput, options: ImportOptions = {}): Promise<Report> {
-    const { template, storedName } = await templateOf(options);
+    const { template, storedName, documents } = await templateOf(options);
     const { signal, onProgress } = options;
     return this.#run(
       importCall(options, storedName),
-      { file, signal, onProgress, template },
+      { file, signal, onProgress, template, documents },
       async (reply) => reply as Report,
     );
   }
 
+  async install(source: string, { signal }: Pick<CallOptions, "signal"> = {}): Promise<Report> {
+    const file = await setupDocumentOf(source);
+    return this.call("ImportFile/PackageInstall", { file, parameters: { Package: file ? undefined : source }, signal });
+  }
+
   /** Like `call`, but the reply is handed over as the operation gave it, and may be streamed. */
   async answer<T>(signature: string, options: CallOptions, consume: ConsumeReply<T>): Promise<T> {
-    const { call, reserved } = takeReserved(parseSignature(signature));
+    const { call, reserved } = takeReserved(callWith(signature, options.parameters));
     const { Output, ...others } = reserved;
     refuseReserved(others, call);
     const format = Output === undefined ? undefined : parseOutputFormat(Output);
-    const values = Object.entries(options.parameters ?? {}).map(([name, value]) => [
-      name,
-      value === null ? null : value?.toString(),
-    ]);
-    return this.#run(withParameters(call, Object.fromEntries(values)), options, (reply) =>
-      consume(reply, format, call.shape.className),
-    );
+    return this.#run(call, options, (reply) => consume(reply, format, call.shape.className));
   }
 
   work(options: WorkOptions = {}): Promise<void> {
@@ -113,13 +116,18 @@ export class RunningEngine implements Engine {
 
   #run<T>(
     call: Call,
-    options: CallOptions & Pick<Caller, "template">,
+    options: CallOptions & Pick<Caller, "template" | "documents">,
     consume: (reply: unknown) => Promise<T>,
   ): Promise<T> {
-    const { file, onProgress, template } = options;
+    const { file, onProgress, template, documents } = options;
     return this.#track(options.signal, (signal) =>
       withUpload(file, (upload) =>
-        answerCall(this.runtime, call, { name: accountName(), signal, upload, template, onProgress }, consume),
+        answerCall(
+          this.runtime,
+          call,
+          { name: accountName(), signal, upload, template, documents, onProgress },
+          consume,
+        ),
       ),
     );
   }

@@ -4,9 +4,8 @@ import { quoteValue, RowgateError } from "../errors.js";
 import { type Call, callOf } from "../signatures/call.js";
 import { suggestNames } from "../signatures/names.js";
 import { checkTemplate } from "../templates/check-template.js";
-import { parseTemplate, readUploadText } from "../templates/parse-template.js";
 import { mergeTemplates, type SourceSettings, sourceSchema, type Template } from "../templates/template.js";
-import { withUpload } from "./file-input.js";
+import { readTemplateFile } from "../templates/template-file.js";
 
 /** A template's `Source` settings, each detected when absent. */
 export type SourceOptions = { [Name in keyof SourceSettings as Uncapitalize<Name>]?: SourceSettings[Name] | undefined };
@@ -22,6 +21,8 @@ export interface ImportOptions extends SourceOptions {
   template?: string | Readonly<Record<string, unknown>> | undefined;
   /** Whose SubscriberIDs the file has. */
   subscriber?: string | undefined;
+  /** Values for the `xsl:param`s of the template's stylesheet. */
+  parameters?: Readonly<Record<string, string>> | undefined;
   /** Make the table from the file if it is missing. */
   create?: boolean | undefined;
   /** Leave the run for a worker and do not wait. */
@@ -40,6 +41,7 @@ const otherOptionNames = [
   "key",
   "template",
   "subscriber",
+  "parameters",
   "create",
   "async",
   "signal",
@@ -49,7 +51,7 @@ const otherOptionNames = [
 /** The template that the options amount to, but for a stored one, which is given by its name. */
 export async function templateOf(
   options: ImportOptions,
-): Promise<{ template: Template; storedName: string | undefined }> {
+): Promise<{ template: Template; storedName?: string; documents?: Record<string, string> }> {
   const known = [...sourceOptionNames, ...otherOptionNames];
   const unknown = Object.keys(options).find((name) => !known.includes(name));
   if (unknown !== undefined) {
@@ -65,16 +67,17 @@ export async function templateOf(
   const Source = source.length > 0 ? Object.fromEntries(source) : undefined;
   const overrides = checkTemplate({ Class, Operation, Key, Subscriber, Source }, "A setting");
   if (typeof given !== "string") {
-    return { template: mergeTemplates(checkTemplate(given ?? {}, "The template"), overrides), storedName: undefined };
+    return { template: mergeTemplates(checkTemplate(given ?? {}, "The template"), overrides) };
   }
   const isFile = /\.(ya?ml|json)$/i.test(given) || (/[\\/]/.test(given) && existsSync(given));
   if (!isFile) return { template: overrides, storedName: given };
-  const text = await withUpload(given, async (upload) => (upload ? readUploadText(upload) : ""));
-  return { template: mergeTemplates(await parseTemplate(text, given), overrides), storedName: undefined };
+  const { template, documents } = await readTemplateFile(given);
+  return { template: mergeTemplates(template, overrides), documents };
 }
 
 export function importCall(options: ImportOptions, storedName: string | undefined): Call {
   return callOf("ImportFile", "Import", {
+    ...options.parameters,
     Template: storedName,
     Create: options.create?.toString(),
     Async: options.async?.toString(),

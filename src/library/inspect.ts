@@ -1,12 +1,16 @@
 import { RowgateError } from "../errors.js";
 import { openLocalFile } from "../formats/byte-source.js";
 import { type Inspection, inspectSource } from "../imports/inspect-file.js";
+import { sortPlugins } from "../plugins/sort-plugins.js";
+import type { EngineOptions } from "./engine-options.js";
 import { type ImportOptions, type SourceOptions, templateOf } from "./import-options.js";
 
-export type InspectOptions = SourceOptions & Pick<ImportOptions, "template" | "signal">;
+export type InspectOptions = SourceOptions &
+  Pick<ImportOptions, "template" | "signal"> &
+  Pick<EngineOptions, "plugins">;
 
 /** Reads a whole file and says how an import would take it. Needs no database. */
-export async function inspect(path: string, options: InspectOptions = {}): Promise<Inspection> {
+export async function inspect(path: string, { plugins, ...options }: InspectOptions = {}): Promise<Inspection> {
   const { template, storedName } = await templateOf(options);
   if (storedName !== undefined) {
     throw new RowgateError("usage", {
@@ -15,7 +19,10 @@ export async function inspect(path: string, options: InspectOptions = {}): Promi
     });
   }
   const source = await openLocalFile(path);
-  return inspectSource(source, template.Source ?? {}, [], options.signal ?? new AbortController().signal).finally(
-    source.close,
-  );
+  return inspectSource(
+    source,
+    template.Source ?? {},
+    sortPlugins(plugins).formats,
+    options.signal ?? new AbortController().signal,
+  ).finally(source.close);
 }

@@ -1,21 +1,33 @@
 import { builtInOperations } from "../built-in-operations.js";
+import { storedOperations } from "../configuration/statement-operation.js";
 import { Database } from "../database/database.js";
 import { toRowgateError } from "../database/database-errors.js";
 import { migrate } from "../database/migrate.js";
 import { Dispatcher } from "../dispatch/dispatcher.js";
-import { batchEngine } from "../imports/batch-engine.js";
+import { batchEngine, bulkEngine } from "../imports/engines/batch-engine.js";
+import { xmlEngine } from "../imports/engines/xml-engine.js";
+import { pluginEngine } from "../plugins/plugin-engine.js";
+import { pluginOperation } from "../plugins/plugin-operation.js";
+import { sortPlugins } from "../plugins/sort-plugins.js";
 import type { Runtime } from "../runtime.js";
 import { NameIndex } from "../signatures/names.js";
+import { Transformer } from "../transforms/transformer.js";
 import type { ResolvedOptions } from "./engine-options.js";
 
 /** Connects, starting the embedded server if no database is named, and brings Rowgate's own tables up to date. */
 export async function openRuntime(options: ResolvedOptions): Promise<{ runtime: Runtime; close(): Promise<void> }> {
   const { log } = options;
+  const plugins = sortPlugins(options.plugins);
+  const transformer = new Transformer({ functions: plugins.xsltFunctions, timeLimitSeconds: options.transformSeconds });
   const server = options.database
     ? { url: options.database, leave: async () => undefined }
     : await (await import("../database/embedded/embedded-server.js")).joinEmbeddedServer(options.home, log);
   const database = new Database(server.url, options.maxConnections);
-  const close = (): Promise<void> => database.close().finally(server.leave);
+  const close = (): Promise<void> =>
+    transformer
+      .close()
+      .finally(() => database.close())
+      .finally(server.leave);
   try {
     await migrate(database);
   } catch (error) {
@@ -24,10 +36,11 @@ export async function openRuntime(options: ResolvedOptions): Promise<{ runtime: 
   }
   const runtime: Runtime = {
     database,
-    dispatcher: new Dispatcher(builtInOperations),
+    dispatcher: new Dispatcher(builtInOperations, plugins.operations.map(pluginOperation), storedOperations),
     settings: options,
-    engines: NameIndex.of([batchEngine]),
-    formats: [],
+    engines: NameIndex.of([batchEngine, bulkEngine, xmlEngine, ...plugins.engines.map(pluginEngine)]),
+    plugins,
+    transformer,
     log,
   };
   return { runtime, close };

@@ -28,7 +28,11 @@ export async function toData(reply: unknown): Promise<unknown> {
   const items: Item[] = [];
   for await (const rows of reply.batches) for (const row of rows) items.push(toItem(reply.columns, row));
   if (!reply.page) return items[0] ?? null;
-  return { RecordCount: reply.page.count, RecordStart: reply.page.start, Items: items } satisfies SearchReply;
+  return {
+    RecordCount: reply.page.count ?? items.length,
+    RecordStart: reply.page.start,
+    Items: items,
+  } satisfies SearchReply;
 }
 
 /** Any reply as rows: a list or `{ Items }` gives one for each member, and anything else gives one. */

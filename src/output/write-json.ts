@@ -7,12 +7,13 @@ export async function* writeJson(reply: unknown): AsyncIterable<string> {
     yield `${stringify(await toData(reply))}\n`;
     return;
   }
-  yield `{"RecordCount":${reply.page.count},"RecordStart":${reply.page.start},"Items":[`;
-  let separator = "";
+  const { count, start } = reply.page;
+  yield `{${count === undefined ? "" : `"RecordCount":${count},`}"RecordStart":${start},"Items":[`;
+  let written = 0;
   for await (const rows of reply.batches) {
     if (rows.length === 0) continue;
-    yield separator + rows.map((row) => stringify(toItem(reply.columns, row))).join(",");
-    separator = ",";
+    yield (written > 0 ? "," : "") + rows.map((row) => stringify(toItem(reply.columns, row))).join(",");
+    written += rows.length;
   }
-  yield "]}\n";
+  yield `]${count === undefined ? `,"RecordCount":${written}` : ""}}\n`;
 }

@@ -8,7 +8,8 @@ export async function* writeXml({ className, columns, batches, page }: RowSet): 
   const collection = `${toXmlName(className)}Collection`;
   const fields = columns.map(({ name, type }) => ({ xmlName: toXmlName(name), type }));
   yield xmlDeclaration;
-  if (page) yield `<${collection} ${xsiNamespace} RecordCount="${page.count}" RecordStart="${page.start}">\n`;
+  const counted = page?.count === undefined ? "" : ` RecordCount="${page.count}"`;
+  if (page) yield `<${collection} ${xsiNamespace}${counted} RecordStart="${page.start}">\n`;
   for await (const rows of batches) {
     let text = "";
     for (const row of rows) {

@@ -11,6 +11,9 @@ import { hasBegun, loadRun, type Run, reportProgress } from "./run.js";
 import { runPending } from "./run-pending.js";
 import { type ActiveStatus, changeStatus, isActive } from "./statuses.js";
 
+/** Of one chunk that keeps meeting a deadlock or a lock time-out. */
+const mostRetries = 25;
+
 /** A step commits whole or not at all, so a run that is killed stands where its last step or chunk left it. */
 const steps: Record<ActiveStatus, (run: Run, context: CallContext, deadline: number) => Promise<Run>> = {
   Queued: (run, { session, caller }) =>
@@ -32,10 +35,14 @@ export async function advanceRun(id: number, context: CallContext, deadline = In
   if (!(await tryLock(session, "run", id))) return undefined;
   try {
     let run = await loadRun(session, id);
+    let retries = 0;
     while (isActive(run.status) && Date.now() < deadline) {
       caller.signal.throwIfAborted();
       const before = run;
-      run = await steps[run.status](run, context, deadline).catch((error) => recover(error, before, context));
+      run = await steps[run.status](run, context, deadline).catch((error) =>
+        recover(error, before, retries++, context),
+      );
+      if (run.status !== before.status || run.report.Pending !== before.report.Pending) retries = 0;
       reportProgress(run, caller);
     }
     if (!isActive(run.status)) await cancelRunJob(session, id);
@@ -46,14 +53,14 @@ export async function advanceRun(id: number, context: CallContext, deadline = In
 }
 
 /** The step has been rolled back. A conflict is tried again, and any other fault of the run's own ends it. */
-async function recover(error: unknown, before: Run, context: CallContext): Promise<Run> {
+async function recover(error: unknown, before: Run, retries: number, context: CallContext): Promise<Run> {
   const { session, caller, runtime } = context;
   if (caller.signal.aborted || isLostConnection(error)) throw error;
   forgetSchema(context);
   const run = await loadRun(session, before.id);
   if (run.status !== before.status) return run;
-  if (isConflict(error) || error instanceof RowsTaken) {
-    await sleep(50 + Math.random() * 200);
+  if ((isConflict(error) || error instanceof RowsTaken) && retries < mostRetries) {
+    await sleep(Math.random() * 100 * (retries + 1));
     return run;
   }
   const { code, message, hint, cause } = toRowgateError(error);

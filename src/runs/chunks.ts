@@ -136,3 +136,12 @@ export class RowsTaken extends RowgateError {
 export async function discardChunks(session: Session, runId: number): Promise<void> {
   await session.query("delete from rowgate.chunk where import_file_id = $1", [runId]);
 }
+
+/** Drops a chunk that has no pending row and no audit row. */
+export async function discardSpentChunk(session: Session, runId: number, { firstRow }: ChunkPlace): Promise<void> {
+  await session.query(
+    `delete from rowgate.chunk c where import_file_id = $1 and first_row = $2 and isempty(pending)
+     and not exists (select from rowgate.audit_block b where b.import_file_id = $1 and b.first_row = $2)`,
+    [runId, firstRow],
+  );
+}

@@ -1,21 +1,18 @@
 import type { CallContext } from "../dispatch/call-context.js";
 import { rowStatuses } from "../dispatch/outcome.js";
+import { RowSet } from "../dispatch/reply.js";
 import { explainFailure, isRowFailure } from "../dispatch/set-failure.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { callMaker, planSignature } from "../imports/call-plan.js";
+import type { Template } from "../templates/template.js";
 import type { Run } from "./run.js";
+import { rowContext } from "./run-chunk.js";
 import { changeStatus } from "./statuses.js";
 
+const reportFields = ["ImportFileID", "ImportFile", "Status", "Rows", ...rowStatuses, "Pending", "Warnings"] as const;
+
 /** What the placeholders of a closing signature can name. */
-export const reportFields = [
-  "ImportFileID",
-  "ImportFile",
-  "Status",
-  "Rows",
-  ...rowStatuses,
-  "Pending",
-  "Warnings",
-] as const;
+export const reportRow = { name: "the report", columns: reportFields };
 
 /** Calls the template's closing signatures, which commit together with the status. */
 export async function endRun(run: Run, context: CallContext): Promise<Run> {
@@ -25,9 +22,13 @@ export async function endRun(run: Run, context: CallContext): Promise<Run> {
   let current = "";
   try {
     return await session.atomically(async () => {
-      for (current of run.template?.EndImport ?? []) {
-        const plan = planSignature(current, { columns: reportFields, name: "the report" });
-        await runtime.dispatcher.call(callMaker(plan)(cells), context);
+      for (current of closingSignatures(run.template ?? {})) {
+        const plan = planSignature(current, reportRow);
+        const reply = await runtime.dispatcher.call(callMaker(plan)(cells, 1), {
+          ...rowContext(run, context),
+          restrictions: [],
+        });
+        if (reply instanceof RowSet) for await (const _ of reply.batches);
       }
       return changeStatus(session, run, "Complete", { by: caller.name, reason: summaryOf(run) });
     });
@@ -39,6 +40,12 @@ export async function endRun(run: Run, context: CallContext): Promise<Run> {
       hint: `Mend the cause, then call ImportFile/EndImport?ID=${run.id}.`,
     });
   }
+}
+
+/** A bare `Statement` is an operation of the template's class. */
+function closingSignatures({ Statement, Class, EndImport = [] }: Template): string[] {
+  if (Statement === undefined) return EndImport;
+  return [/^[^?]*\//.test(Statement) ? Statement : `${Class}/${Statement}`, ...EndImport];
 }
 
 function summaryOf({ report }: Run): string {

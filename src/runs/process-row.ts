@@ -1,13 +1,14 @@
 import { z } from "zod";
-import { recordResults } from "../audit/record-results.js";
+import { auditsOnlyFailures, writeAudit } from "../audit/record-results.js";
 import { reopenFailed } from "../audit/reopen-failed.js";
 import { searchAudit } from "../audit/search-audit.js";
 import { splitRecordId } from "../classes/record-id.js";
 import { selectRecord } from "../classes/search/search-operations.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
+import { type RowStatus, rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
 import { claimRows, fetchChunk, unpackChunk } from "./chunks.js";
-import { loadRun } from "./run.js";
+import { addCounts, loadRun } from "./run.js";
 import { runChunk } from "./run-chunk.js";
 import type { Status } from "./statuses.js";
 
@@ -33,18 +34,23 @@ export const processRow = builtInOperation({
       });
     }
     const run = await loadRun(session, runId);
-    if (!processable.includes(run.status)) {
+    if (!processable.includes(run.status) || (run.template?.MaxFailed !== undefined && run.status !== "Complete")) {
       throw new RowgateError("wrong_status", {
         message: `ImportFile ${runId} is ${run.status}, so its rows cannot be run.`,
       });
     }
     await reopenFailed(session, runId, rowNumber);
     const packed = await fetchChunk(session, runId, "holding", rowNumber);
+    let status: RowStatus | undefined;
     if (packed) {
       await claimRows(session, runId, packed, `{[${rowNumber},${rowNumber}]}`);
       const chunk = await unpackChunk(packed, (number) => number === rowNumber);
-      await recordResults(session, runId, chunk, await runChunk(run, chunk, context));
+      const counts = await writeAudit(context, run, chunk, await runChunk(run, chunk, context));
+      await addCounts(session, runId, counts);
+      status = rowStatuses.find((each) => counts[each] > 0);
     }
+    if (status && status !== "Failed" && auditsOnlyFailures(run, context))
+      return { ImportFileID: runId, RowNumber: rowNumber, Status: status };
     return selectRecord(queue, { ID: `[${runId},${rowNumber}]` }, context, searchAudit);
   },
 });

@@ -3,7 +3,7 @@ import { OrderGuard } from "../dispatch/order-guard.js";
 import { failed, type Outcome } from "../dispatch/outcome.js";
 import { explainFailure, isRaceLost, isRowFailure, SetFailure } from "../dispatch/set-failure.js";
 import type { Call } from "../signatures/call.js";
-import { areAlike, mergeCalls } from "../signatures/merge-calls.js";
+import { alikeStretches, mergeCalls } from "../signatures/merge-calls.js";
 
 /**
  * The runner. Gives each call the outcome that it would have if the calls ran one by one, while running alike neighbours
@@ -11,13 +11,7 @@ import { areAlike, mergeCalls } from "../signatures/merge-calls.js";
  */
 export async function runCalls(calls: readonly Call[], context: CallContext): Promise<Outcome[]> {
   const outcomes: Outcome[][] = [];
-  let start = 0;
-  for (const [index, call] of calls.entries()) {
-    const next = calls[index + 1];
-    if (next && areAlike(call.shape, next.shape)) continue;
-    outcomes.push(await runAlike(calls.slice(start, index + 1), context));
-    start = index + 1;
-  }
+  for (const stretch of alikeStretches(calls, (call) => call.shape)) outcomes.push(await runAlike(stretch, context));
   return outcomes.flat();
 }
 
@@ -39,15 +33,13 @@ async function runAlike(calls: readonly Call[], context: CallContext, mayRepeat 
 }
 
 async function attempt(calls: readonly Call[], context: CallContext): Promise<Outcome[]> {
-  const [first] = calls;
-  if (!first) return [];
   const { dispatcher } = context.runtime;
-  const { shape, values } = mergeCalls(calls, first.shape);
+  const { shape, values } = mergeCalls(calls);
   const { runMany } = await dispatcher.prepare(shape, context);
   // An operation that takes one row at a time may have outside effects, so no row of it is run twice.
   if (!runMany && calls.length > 1) throw SetFailure.cannotCombine([...calls.keys()]);
   const order = new OrderGuard(calls.length);
-  const rows = values.map((row, position) => ({ values: row, position }));
+  const rows = values.map((row, position) => ({ values: row, position, identity: calls[position]?.identity }));
   return context.session.checkedAtomically(async () => {
     const outcomes = await dispatcher.callMany(shape, rows, { ...context, order });
     await order.verify();

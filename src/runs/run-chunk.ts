@@ -1,3 +1,4 @@
+import { fileRestriction } from "../access/file-restriction.js";
 import type { RowResult } from "../audit/record-results.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { failed } from "../dispatch/outcome.js";
@@ -11,7 +12,16 @@ import { runCalls } from "./run-calls.js";
 
 /** The context in which a run's rows are called. */
 export function rowContext(run: Run, context: CallContext): CallContext {
-  return { ...context, template: run.template ?? undefined };
+  const template = run.template ?? {};
+  const { packageName } = run.request;
+  const fileNamesCalls = run.plan?.tables.some((table) => !table.calls) ?? false;
+  return {
+    ...context,
+    caller: { ...context.caller, upload: undefined, template: undefined, documents: undefined },
+    template,
+    packageName,
+    restrictions: [fileRestriction(template, fileNamesCalls, packageName !== undefined)],
+  };
 }
 
 function tablePlanOf(run: Run, chunk: Chunk): TablePlan {
@@ -32,7 +42,7 @@ export async function translateChunk(run: Run, chunk: Chunk, context: CallContex
 export function translateRow(row: NumberedRow, translate: Translate): Call | RowgateError {
   if (row.problem !== undefined) return new RowgateError("bad_value", { message: row.problem });
   try {
-    return translate(row.cells);
+    return translate(row.cells, row.number);
   } catch (error) {
     if (error instanceof RowgateError) return error;
     throw error;

@@ -14,6 +14,12 @@ export interface RunRequest {
   readonly template: Template;
   /** Make the table if it is missing. */
   readonly create?: boolean | undefined;
+  /** The stylesheets and schemas that came with a template that is not stored. */
+  readonly documents?: Readonly<Record<string, string>> | undefined;
+  /** The call's parameters, for a stylesheet. */
+  readonly parameters?: Readonly<Record<string, string>> | undefined;
+  /** Present when the run installs a package. */
+  readonly packageName?: string | undefined;
 }
 
 export type Counts = Record<RowStatus, number>;
@@ -37,6 +43,7 @@ export interface Run {
   readonly request: RunRequest;
   readonly templateId: number | null;
   readonly attachmentId: number | null;
+  readonly transformedId: number | null;
   /** As it was when the run began. */
   readonly template: Template | null;
   /** Present once the source has been read. */
@@ -47,7 +54,7 @@ const countColumn = (status: RowStatus): string => status.toLowerCase();
 
 const runColumns = `
   import_file_id as id, status, created_by as "createdBy", request, import_file_template_id as "templateId",
-  pre_transform_id as "attachmentId", template, plan,
+  pre_transform_id as "attachmentId", post_transform_id as "transformedId", template, plan,
   json_build_object('ImportFileID', import_file_id, 'ImportFile', import_file, 'Status', status, 'Rows', rows,
     ${rowStatuses.map((status) => `'${status}', ${countColumn(status)}`).join(", ")},
     'Pending', pending, 'Error', error, 'Warnings', warnings) as report`;
@@ -101,6 +108,12 @@ export async function updateRun(session: Session, run: Run, changes: RunChanges)
 
 export function emptyCounts(): Counts {
   return { Created: 0, Updated: 0, Unchanged: 0, Deleted: 0, Applied: 0, Skipped: 0, Failed: 0 };
+}
+
+export function sumCounts(a: Counts, b: Counts): Counts {
+  const sum = emptyCounts();
+  for (const status of rowStatuses) sum[status] = a[status] + b[status];
+  return sum;
 }
 
 export function addCounts(session: Session, id: number, counts: Counts): Promise<Run> {

@@ -12,8 +12,10 @@ export interface Parameter {
   readonly convention?: Convention;
   /** `Class.Column`: the value is looked up there, and stands for the record that has it. */
   readonly lookup?: string;
-  /** Present when the value is itself calls: one for a referenced record, or any number for children. */
-  readonly nested?: "reference" | "children";
+  /** The name is a file's, so a column that has it wins over the operation's own parameter. */
+  readonly columnFirst?: true;
+  /** The value is itself calls: one for a referenced record, or any number for children. */
+  readonly nested?: true;
 }
 
 /** A call without its values. The rows of one file share one shape, and are run as a set. */
@@ -23,9 +25,20 @@ export interface CallShape {
   readonly parameters: readonly Parameter[];
 }
 
+/** An XML element as the import framework keeps it. `content` is null for `xsi:nil`. */
+export interface ItemNode {
+  readonly name: string;
+  readonly attributes?: Readonly<Record<string, string>>;
+  readonly content: string | null | readonly ItemNode[];
+  /** What it holds, as it was written, where that must be kept. */
+  readonly xml?: string;
+}
+
 export interface NestedCalls {
   readonly kind: "calls";
   readonly calls: readonly Call[];
+  /** What they were written as, for an operation that takes it as data. */
+  readonly element: ItemNode;
 }
 
 /** `null` is NULL, `""` is a blank, and `undefined` is a parameter that this call leaves out. */
@@ -36,6 +49,8 @@ export interface Call {
   readonly shape: CallShape;
   /** One for each of the shape's parameters. */
   readonly values: readonly Value[];
+  /** The same whenever this item of this document is imported, so that a record with no key is not added twice. */
+  readonly identity?: string | undefined;
 }
 
 export function isNested(value: Value): value is NestedCalls {

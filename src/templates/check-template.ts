@@ -1,9 +1,11 @@
 import type { z } from "zod";
-import { asSentence } from "../database/database-errors.js";
 import { describeError, quoteValue, RowgateError } from "../errors.js";
-import { looseName, suggestNames } from "../signatures/names.js";
+import { planSignature } from "../imports/call-plan.js";
+import { reportRow } from "../runs/end-run.js";
+import { looseName } from "../signatures/names.js";
 import { parseSignaturePattern, parseTextPattern } from "../signatures/substitution.js";
 import { checkValueSettings } from "../values/convention.js";
+import { describeIssue, isFields, listProblems, respellFields } from "./field-types.js";
 import { mapRuleSchema, sourceSchema, type Template, templateSchema } from "./template.js";
 
 /** Checks all that can be known without a file or a database. The error names every field that is wrong. */
@@ -17,35 +19,12 @@ export function checkTemplate(definition: unknown, origin: string): Template {
 }
 
 export function templateError(origin: string, problems: readonly string[]): RowgateError {
-  return new RowgateError("bad_template", { message: `${origin} is not valid. ${problems.map(asSentence).join(" ")}` });
+  return new RowgateError("bad_template", { message: listProblems(origin, problems) });
 }
 
-function describeIssue({ path, message }: z.core.$ZodIssue): string {
-  return path.length === 0 ? "It must be a set of fields, such as Class: Contact" : `${path.join(".")}: ${message}`;
-}
-
-export function isFields(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-/** Field names match loosely, like every other name, and an empty field is an absent one. */
 function respell(definition: unknown, problems: string[]): unknown {
-  const fieldsOf = (value: unknown, schema: z.ZodObject, path: string): unknown => {
-    if (!isFields(value)) return value;
-    const known = Object.keys(schema.shape);
-    const entries = Object.entries(value).flatMap(([given, field]) => {
-      const name = known.find((each) => looseName(each) === looseName(given));
-      if (name !== undefined) return field === null || field === undefined ? [] : [[name, field]];
-      const isUnquotedPlaceholder = schema === mapRuleSchema && Object.keys(value).length === 1 && !field;
-      problems.push(
-        isUnquotedPlaceholder
-          ? `${path.slice(0, -1)}: put "{${given}}" in quotes, or YAML takes it for a set of fields`
-          : `${path}${given}: there is no such field. ${suggestNames(given, known)}`,
-      );
-      return [];
-    });
-    return Object.fromEntries(entries);
-  };
+  const fieldsOf = (value: unknown, schema: z.ZodObject, path: string): unknown =>
+    respellFields(value, schema, path, problems);
   const template = fieldsOf(definition, templateSchema, "");
   if (!isFields(template)) return template;
   if (template.Source) template.Source = fieldsOf(template.Source, sourceSchema, "Source.");
@@ -82,7 +61,13 @@ function contentProblems(template: Template): string[] {
     }
   }
   for (const [index, signature] of EndImport.entries())
-    attempt(`EndImport.${index}`, () => parseSignaturePattern(signature));
+    attempt(`EndImport.${index}`, () => planSignature(signature, reportRow));
+  if (template.Statement !== undefined && looseName(template.Engine ?? "") !== "bulk") {
+    problems.push("Statement: only the Bulk engine finishes with one. Use EndImport");
+  }
+  if (looseName(template.Engine ?? "") === "xml" && (Signature !== undefined || template.Map)) {
+    problems.push("Engine: Xml takes its calls from the document, so it cannot go with Signature or Map");
+  }
   for (const pattern of Allow) {
     if (!/^[^/]+\/[^/]+$/.test(pattern))
       problems.push(`Allow: ${quoteValue(pattern)} must be Class/Operation, or use * for either`);

@@ -1,68 +1,48 @@
 import { prepareWrite } from "../classes/save/write-operations.js";
-import { selectRecord } from "../classes/search/search-operations.js";
 import { requireAssignment } from "../dispatch/bind-parameters.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import type { Outcome } from "../dispatch/outcome.js";
-import { quoteValue, RowgateError } from "../errors.js";
+import { type OwnWriteMode, ownWriteOperations, requireExistence } from "../dispatch/own-write.js";
+import { quoteValue } from "../errors.js";
+import { elementData } from "../imports/engines/item-tree.js";
 import { engineNamed } from "../imports/import-engine.js";
-import { type CallShape, textOf, type Value } from "../signatures/call.js";
+import { type CallShape, type ItemNode, isNested, textOf, type Value } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
-import { checkTemplate, isFields, templateError } from "./check-template.js";
+import { checkTemplate, templateError } from "./check-template.js";
+import { isFields } from "./field-types.js";
 import { parseDefinition, readUploadText } from "./parse-template.js";
 import { templateSchema } from "./template.js";
 import { findTemplateId, loadTemplate, storeTemplate } from "./template-store.js";
 
-type Mode = "Save" | "Insert" | "Update";
-
 const fieldNames = Object.keys(templateSchema.shape);
 
 /** These take a template's own fields, so `Key` is the template's and not the call's. */
-const writeTemplate = (mode: Mode): Operation => ({
+const writeTemplate = ownWriteOperations({
   className: "ImportFileTemplate",
-  name: mode,
   summary: "Check and store a template: a whole one, as a YAML or JSON file or as Definition, or single fields of one.",
-  effects: "database",
-  takesFile: true,
   parameterNames: ["ID", "Definition", ...fieldNames],
-  async prepare(shape) {
+  prepare(mode, shape) {
     shape.parameters.forEach(requireAssignment);
-    return {
-      async run(values, context) {
-        const { objectId } = await saveTemplate(mode, shape, values, context);
-        return selectRecord(await context.catalogue.get("ImportFileTemplate"), { ID: objectId ?? "" }, context);
-      },
-      async runMany(rows, context) {
-        const outcomes: Outcome[] = [];
-        for (const { values } of rows) outcomes.push(await saveTemplate(mode, shape, values, context));
-        return outcomes;
-      },
-    };
+    return (values, context) => saveTemplate(mode, shape, values, context);
   },
 });
 
 async function saveTemplate(
-  mode: Mode,
+  mode: OwnWriteMode,
   shape: CallShape,
   values: readonly Value[],
   context: CallContext,
 ): Promise<Outcome> {
   const { session, caller, runtime } = context;
   const { ID, Definition, ...fields } = await givenFields(shape, values);
-  const isTopLevel = context.template === undefined;
-  const upload = isTopLevel ? caller.upload : undefined;
+  const { upload } = caller;
   const origin = upload?.name ?? "The template";
   const text = upload ? await readUploadText(upload) : Definition;
   const whole = typeof text === "string" ? checkTemplate(await parseDefinition(text, origin), origin) : undefined;
   const name = fields.ImportFileTemplate ?? whole?.ImportFileTemplate;
   const id = ID ? Number(ID) : typeof name === "string" ? await findTemplateId(session, name) : undefined;
-  if (id === undefined ? mode === "Update" : mode === "Insert") {
-    const state = id === undefined ? "is not stored" : "is already stored";
-    throw new RowgateError("record_refused", {
-      message: `The template ${quoteValue(String(name))} ${state}.`,
-      hint: "Use Save.",
-    });
-  }
+  requireExistence(mode, id !== undefined, `The template ${quoteValue(String(name))}`);
   const stored = id !== undefined && (!whole || !name) ? await loadTemplate(session, id) : {};
   const base = whole ? { ImportFileTemplate: stored.ImportFileTemplate, ...whole } : stored;
   const template = checkTemplate({ ...base, ...fields }, origin);
@@ -79,7 +59,13 @@ async function givenFields({ parameters }: CallShape, values: readonly Value[]):
   for (const [index, parameter] of parameters.entries()) {
     const given = looseName(parameter.name).replace(/^importfiletemplate(\.|(?=id$))/, "");
     const name = ["ID", "Definition", ...fieldNames].find((each) => looseName(each) === given) ?? parameter.name;
-    if (values[index] === undefined) continue;
+    const whole = values[index];
+    if (whole === undefined) continue;
+    if (isNested(whole)) {
+      const isMapItems = given === "importfilemaps";
+      fields.set(isMapItems ? "Map" : name, isMapItems ? mapOfItems(whole.element) : elementData(whole.element));
+      continue;
+    }
     const text = textOf(values[index]) || null;
     const hasParts = text !== null && (name === "Source" || name === "Map" || text.startsWith("["));
     const value = hasParts && name !== "Definition" ? await parseDefinition(text, name) : text;
@@ -91,8 +77,17 @@ async function givenFields({ parameters }: CallShape, values: readonly Value[]):
   return Object.fromEntries(fields);
 }
 
+/** `<ImportFileMaps><ImportFileMapItem>` in a package. */
+function mapOfItems({ content }: ItemNode): Record<string, unknown> {
+  const entries = (typeof content === "string" ? [] : (content ?? [])).map((item) => {
+    const { ImportFileMap, ...rule }: Record<string, unknown> = Object(elementData(item));
+    return [ImportFileMap, rule];
+  });
+  return Object.fromEntries(entries);
+}
+
 /** An ImportFileMap row is written like any record, and then its template is checked. */
-const writeMapEntry = (mode: Mode): Operation => ({
+const writeMapEntry = (mode: OwnWriteMode): Operation => ({
   className: "ImportFileMap",
   name: mode,
   summary: "Write one entry of a template's Map.",
@@ -114,6 +109,6 @@ const writeMapEntry = (mode: Mode): Operation => ({
   },
 });
 
-const modes: readonly Mode[] = ["Save", "Insert", "Update"];
+const modes: readonly OwnWriteMode[] = ["Save", "Insert", "Update"];
 
-export const templateOperations: readonly Operation[] = [...modes.map(writeTemplate), ...modes.map(writeMapEntry)];
+export const templateOperations: readonly Operation[] = [...writeTemplate, ...modes.map(writeMapEntry)];

@@ -1,14 +1,5 @@
 import { z } from "zod";
-
-/** YAML reads `007` and `true` as other things than text. The loader keeps their spelling, and JSON may use either. */
-const text = z.union([z.string(), z.number(), z.boolean()]).transform(String);
-const name = text.pipe(z.string().trim().min(1, "it is blank"));
-const flag = z.union([z.boolean(), z.stringbool()], "it must be true or false");
-const wholeNumber = z.coerce.number("it must be a whole number").int().min(0);
-
-const commaList = <Item extends z.ZodType>(item: Item) =>
-  z.preprocess((value) => (typeof value === "string" ? value.split(",") : value), z.array(item));
-const oneOrMore = z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(text));
+import { commaList, flag, name, oneOrMore, text, wholeNumber } from "./field-types.js";
 
 export const sourceSchema = z.strictObject({
   Format: name.optional().describe("csv, xlsx, xls, xlsb, ods, xml or a plug-in's"),

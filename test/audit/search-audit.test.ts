@@ -43,6 +43,6 @@ test("every page is the right slice of the whole, with the whole count", async (
 
 test("a Signature is whole whichever columns are asked for", async () => {
   expect(await db.call("ImportFileQueue/Select?ID=[1,6]&SqlColumns=Signature")).toEqual({
-    Signature: "item/Save?code=x&v=v6",
+    Signature: "Item/Save?code=x&v=v6",
   });
 });

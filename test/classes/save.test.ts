@@ -34,7 +34,7 @@ describe("finding the record", () => {
     await expect(db.call("Contact/Save?Key=Email&Email=&Name=x")).rejects.toThrow(/key is blank/);
     await expect(db.call("Contact/Save?Key=&Name=x")).rejects.toThrow(/Key is blank/);
     await expect(db.call("Contact/Save?Key=Email&Email=a@x&Name=x")).rejects.toThrow(
-      /More than one contact has email "a@x"/,
+      /More than one Contact has email "a@x"/,
     );
     expect(await db.column("select name from contact")).toEqual([null, null]);
   });
@@ -58,7 +58,7 @@ describe("finding the record", () => {
   });
 
   test("a generated key that matches nothing fails, unless Key names it, and then the sequence moves past it", async () => {
-    await expect(db.call("Contact/Save?ID=50&Name=x")).rejects.toThrow(/No contact has contact_id "50"/);
+    await expect(db.call("Contact/Save?ID=50&Name=x")).rejects.toThrow(/No Contact has contact_id "50"/);
     expect(await db.call("Contact/Save?Key=ID&ID=50&Name=x")).toMatchObject({ contact_id: 50 });
     expect(await db.call("Contact/Save?Key=ID&ID=7&Name=y")).toMatchObject({ contact_id: 7 });
     expect(await db.call("Contact/Save?Name=z")).toMatchObject({ contact_id: 51 });
@@ -121,7 +121,7 @@ describe("what is written", () => {
       { name: "Cy", status: "new", note: "none" },
     ]);
     await expect(db.call("Contact/Save?ID=1&Status=")).rejects.toThrow(
-      'Column "Status", blank: contact needs a value here.',
+      'Column "Status", blank: Contact needs a value here.',
     );
   });
 
@@ -150,10 +150,10 @@ describe("what is written", () => {
     const report = await db.import("contact.csv", lines("name,Organization", "a,Acme", "b,Twin", "c,Nobody", "d,"));
     expect(await db.column("select organization_id from contact order by 1")).toEqual(["1", null]);
     expect(await db.errors(report)).toEqual([
-      expect.stringMatching(/^Line 3: Column "Organization": the value "Twin" is the organization of 2 records/),
       expect.stringMatching(
-        /^Line 4: Column "Organization": the value "Nobody" is the organization of no organization/,
+        /^Line 3: Column "Organization": the value "Twin" matches Organization.organization in 2 records/,
       ),
+      expect.stringMatching(/^Line 4: Column "Organization": the value "Nobody" matches no Organization.organization/),
     ]);
   });
 
@@ -199,13 +199,12 @@ describe("what is written", () => {
     ["Contact/Save?Name=x&name=y", /given twice/],
     ["Contact/Save?Name>x", /comparison/],
     ["Contact/Save?Loud=x", /computes "loud"/],
-    ["Contact/Save?Property_Nope=x", /property has no column "Nope"/],
+    ["Contact/Save?Property_Nope=x", /Property has no column "Nope"/],
     ["Contact/Update?Name=x", /cannot tell which record/],
     ["Contact/Delete?Name=x", /cannot tell which record/],
     ["Contact/Delete?ID=1&Name=x", /no use for "Name"/],
     ["ImportFile/Save?ID=1&Status=Complete", /read-only/],
     ["ImportFileQueue/Delete?ID=[1,1]", /read-only/],
-    ["Attachment/Delete?ID=1", /read-only|original/],
   ])("%s is refused", async (signature, message) => {
     await expect(db.call(signature)).rejects.toThrow(message);
     expect(await db.column("select count(*) from contact")).toEqual(["0"]);

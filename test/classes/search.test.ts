@@ -64,7 +64,7 @@ test("a page has 25 records unless DisplaySize=0 asks for all", async () => {
 test.each([
   ["Contact/Search?Sate=MA", "unknown_parameter", '"state"'],
   ["Contact/Search?OrderBy=Nmae", "unknown_parameter", '"name"'],
-  ["Contcat/Search", "unknown_class", '"contact"'],
+  ["Contcat/Search", "unknown_class", '"Contact"'],
   ["Contact/Serch", "unknown_operation", '"Search"'],
   ["Contact/Search?DisplaySise=1", "unknown_parameter", '"DisplaySize"'],
 ])("%s is refused with the nearest name", async (signature, code, nearest) => {

@@ -78,7 +78,7 @@ test("call writes each output", async () => {
   expect(await output("table")).toBe(lines("id  email      age", "1   =1+1       -3", '2   <b> & "c"', "(2 records)"));
   expect(await output("csv")).toBe('id,email,age\r\n1,"\'=1+1",-3\r\n2,"<b> & ""c""",\r\n');
   expect(await output("xml")).toContain(
-    '<contactItem><id>2</id><email>&lt;b&gt; &amp; &quot;c&quot;</email><age xsi:nil="true"/></contactItem>',
+    '<ContactItem><id>2</id><email>&lt;b&gt; &amp; &quot;c&quot;</email><age xsi:nil="true"/></ContactItem>',
   );
   const { bytes } = await run("call", "Contact/Search?Output=Excel");
   expect(counts(await db.import("contact.xlsx", bytes, { key: "id" }))).toEqual({ Unchanged: 2 });

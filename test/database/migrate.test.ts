@@ -53,6 +53,13 @@ test("a role that owns nothing but a table can import once it may create schemas
     });
     await runOnServer(url, `grant select, insert on item to ${role}; grant usage on item_id_seq to ${role}`);
     expect(await load()).toMatchObject({ Status: "Complete", Created: 2 });
+    await runOnServer(
+      url,
+      `grant update on item to ${role}; alter table item enable row level security;
+      create policy reads on item for select using (true); create policy writes on item for update using (id = 1)`,
+    );
+    const guarded = await engine.import({ name: "item.csv", content: "id,v\n1,x\n2,y\n" }, { key: "id" });
+    expect(guarded).toMatchObject({ Updated: 1, Unchanged: 0, Failed: 1 });
     await engine.close();
   } finally {
     await runOnServer(url, `drop owned by ${role} cascade; drop role ${role}`);

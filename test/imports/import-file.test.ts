@@ -160,9 +160,9 @@ describe("matching columns", () => {
   test("a partner's id column is refused with no key, ignored with another, and used when Key names it", async () => {
     expect((await db.import("contact.csv", withIds)).Error).toMatch(/sender's own.*--key id/);
     expect((await db.import("contact.csv", withIds, { key: "email" })).Warnings).toEqual([
-      'Column "ID" was not imported: the database makes up contact.id.',
-      'Column "Loud" was not imported: the database computes contact.loud.',
-      'Column "Extra" matched nothing in contact and was not imported.',
+      'Column "ID" was not imported: the database makes up Contact.id.',
+      'Column "Loud" was not imported: the database computes Contact.loud.',
+      'Column "Extra" matched nothing in Contact and was not imported.',
     ]);
     await db.import("contact.csv", withIds, { key: "id" });
     expect(await db.column("select id from contact order by 1")).toEqual(["1", "900"]);
@@ -190,7 +190,7 @@ describe("matching columns", () => {
 
   test("a bare name shared with a built-in class is refused as ambiguous", async () => {
     await db.sql("create table attachment (note text)");
-    expect((await db.import("attachment.csv", "note\nx\n")).Error).toMatch(/built-in.*--class public.attachment/);
+    expect((await db.import("attachment.csv", "note\nx\n")).Error).toMatch(/built-in.*--class public.Attachment/);
     expect(counts(await db.import("attachment.csv", "note\nx\n", { class: "public.attachment" }))).toEqual({
       Created: 1,
     });

@@ -28,7 +28,7 @@ describe("a bad row fails alone, with its line, column, value and reason", () =>
         code int primary key, age int constraint adult check (age >= 18), mail text unique, name text not null,
         kind text references kind deferrable initially deferred);
       create function vet() returns trigger language plpgsql as $$ begin
-        if new.name = 'Evil' then raise exception 'no % here', new.name using hint = 'Be nice.', errcode = '42501'; end if;
+        if new.name = 'Evil' then raise exception 'no % here', new.name using hint = 'Be nice.', errcode = '40001'; end if;
         if new.name = 'Quiet' then return null; end if;
         return new; end $$;
       create trigger vet before insert or update on item for each row execute function vet()`),
@@ -38,7 +38,7 @@ describe("a bad row fails alone, with its line, column, value and reason", () =>
     ["2,x,b,Bo,a", /^Line 3: Column "age": the value "x" is not a/],
     ["2,17,b,Bo,a", /^Line 3: Column "age", value "17": .*check constraint "adult"/],
     ["2,20,a,Bo,a", /^Line 3: Column "mail", value "a": .*already exists/],
-    ["2,20,b,,a", /^Line 3: Column "name", blank: item needs a value here/],
+    ["2,20,b,,a", /^Line 3: Column "name", blank: Item needs a value here/],
     ["2,20,b,Bo,z", /^Line 3: .*\(kind\)=\(z\) is not present/],
     ["2,20,b,Evil,a", /^Line 3: .*no Evil here\. Be nice\.$/],
     ["2,20,b,Bo,a,extra", /^Line 3: .*values/],
@@ -115,13 +115,13 @@ test("an audit row shows the call, the record and its earlier values", async () 
       Sheet: null,
       Line: 3,
       Status: "Updated",
-      Signature: "item/Save?Key=code&code=k&a=2&b=same",
-      Object: "item",
+      Signature: "Item/Save?Key=code&code=k&a=2&b=same",
+      Object: "Item",
       ObjectID: "1",
       Error: null,
       Before: { a: "1.10" },
     },
-    expect.objectContaining({ Line: 4, Signature: "item/Save?Key=code&code=R%26D&a=3&b=two%0Alines\\", ObjectID: "2" }),
+    expect.objectContaining({ Line: 4, Signature: "Item/Save?Key=code&code=R%26D&a=3&b=two%0Alines\\", ObjectID: "2" }),
   ]);
 });
 
@@ -140,9 +140,9 @@ test("a fault that no row is to blame for ends the run in Error, and Import goes
     Pending: 3,
   });
   expect((await db.audit(report, "Status=Pending")).map((row) => [row.RowNumber, row.Line, row.Signature])).toEqual([
-    [3, 4, "item/Save?code=3"],
-    [4, 5, "item/Save?code=4"],
-    [5, 6, "item/Save?code=5"],
+    [3, 4, "Item/Save?code=3"],
+    [4, 5, "Item/Save?code=4"],
+    [5, 6, "Item/Save?code=5"],
   ]);
 
   expect(await db.call(`ImportFileQueue/Process?ID=[${report.ImportFileID},4]`)).toMatchObject({

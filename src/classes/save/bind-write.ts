@@ -1,13 +1,14 @@
 import { givenTwice, requireAssignment } from "../../dispatch/bind-parameters.js";
+import type { CallContext } from "../../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../../errors.js";
-import type { CallShape, Parameter } from "../../signatures/call.js";
+import { type CallShape, isBlank, type Parameter } from "../../signatures/call.js";
 import { looseName } from "../../signatures/names.js";
-import type { Catalogue } from "../catalogue.js";
 import { type ClassDefinition, type Column, findColumn, findReference, unknownColumn } from "../class-definition.js";
 import { type Convert, parameterConverter } from "../convert-value.js";
 import { requirePrimaryKey } from "../record-id.js";
+import { type ChildSlot, isPluralOfClass } from "./children.js";
 import { type Lookup, labelLookup, namedLookup } from "./lookups.js";
-import { type Reference, referenceTo } from "./references.js";
+import { Reference } from "./references.js";
 
 export interface ColumnSlot {
   readonly index: number;
@@ -27,6 +28,7 @@ export interface WriteBinding {
   readonly columns: ColumnSlot[];
   readonly lookups: LookupSlot[];
   readonly references: Reference[];
+  readonly children: ChildSlot[];
   key?: number;
   subscriber?: number;
   subscriberId?: number;
@@ -45,14 +47,15 @@ export function collidesWithWriteParameter(target: ClassDefinition, column: Colu
 export async function bindWrite(
   shape: CallShape,
   target: ClassDefinition,
-  catalogue: Catalogue,
+  context: CallContext,
 ): Promise<WriteBinding> {
-  const binding: WriteBinding = { target, shape, columns: [], lookups: [], references: [] };
+  const binding: WriteBinding = { target, shape, columns: [], lookups: [], references: [], children: [] };
   for (const [index, parameter] of shape.parameters.entries()) {
     requireAssignment(parameter);
-    const role = ownRole(parameter.name, target);
+    const isColumn = parameter.nested || (parameter.columnFirst && target.columnIndex.find(parameter.name));
+    const role = isColumn ? undefined : ownRole(parameter.name, target);
     if (role === undefined) {
-      await bindToColumn(binding, parameter, index, catalogue);
+      await bindToColumn(binding, parameter, index, context);
     } else {
       if (binding[role] !== undefined) throw givenTwice(parameter.name);
       binding[role] = index;
@@ -89,16 +92,24 @@ async function bindToColumn(
   binding: WriteBinding,
   parameter: Parameter,
   index: number,
-  catalogue: Catalogue,
+  context: CallContext,
 ): Promise<void> {
-  const { target } = binding;
-  const column = writtenColumn(target, parameter.name);
+  const { target, references } = binding;
+  const { catalogue } = context;
+  if (parameter.nested) {
+    const reference = await Reference.find(parameter.name, target, references, catalogue);
+    if (reference) reference.addElement(index);
+    else binding.children.push({ index, parameter });
+    return;
+  }
+  const column =
+    (parameter.columnFirst && target.columnIndex.find(parameter.name)) || writtenColumn(target, parameter.name);
   if (column && parameter.lookup === undefined) {
     binding.columns.push({ index, parameter, column, convert: parameterConverter(parameter, column.type) });
     return;
   }
   const lookup = column
-    ? await namedLookup(parameter.lookup ?? "", target, column, catalogue)
+    ? await namedLookup(parameter.lookup ?? "", target, column, context)
     : await labelLookup(parameter.name, target, catalogue);
   const looksUp = column ?? findReference(target, parameter.name)?.column;
   if (lookup && looksUp) {
@@ -106,14 +117,26 @@ async function bindToColumn(
     return;
   }
   for (const { index: underscore } of parameter.name.matchAll(/_/g)) {
-    const reference = await referenceTo(binding, parameter.name.slice(0, underscore), catalogue);
+    const reference = await Reference.find(parameter.name.slice(0, underscore), target, references, catalogue);
     if (!reference) continue;
-    reference.fields.push({ index, parameter: { ...parameter, name: parameter.name.slice(underscore + 1) } });
+    reference.addField(index, { ...parameter, name: parameter.name.slice(underscore + 1) });
+    return;
+  }
+  if (!looksUp && parameter.columnFirst && (await isPluralOfClass(parameter.name, catalogue))) {
+    binding.children.push({ index, parameter });
     return;
   }
   if (!looksUp) throw unknownColumn(target, parameter.name, [...ownNames, "SubscriberID"]);
-  throw new RowgateError("unknown_parameter", {
-    message: `${quoteValue(parameter.name)} cannot be given by label: the class that ${looksUp.name} points at has no label column.`,
-    hint: `Give ${looksUp.name} itself, use a Lookup, or set that class's Label.`,
-  });
+  const convert: Convert = (value) => {
+    if (isBlank(value)) return value === undefined ? undefined : null;
+    throw new RowgateError("unknown_parameter", {
+      message: `${quoteValue(parameter.name)} cannot be given by label: the class that ${looksUp.name} points at has no label column.`,
+      hint: `Give ${looksUp.name} itself, use a Lookup, or set that class's Label.`,
+    });
+  };
+  binding.columns.push({ index, parameter, column: looksUp, convert });
+}
+
+export function hasNested({ references, children }: WriteBinding): boolean {
+  return references.length > 0 || children.length > 0;
 }

@@ -2,7 +2,7 @@ import type { Session } from "../../database/session.js";
 import type { ClassDefinition, Column } from "../class-definition.js";
 import type { Draft } from "./draft.js";
 import { skipped } from "./insert-records.js";
-import type { RecordKey } from "./record-key.js";
+import { primaryKeyOf, primaryKeyValues, type RecordKey } from "./record-key.js";
 import { stageByKey } from "./staged-rows.js";
 import { earlierValueSql, jsonObjectSql } from "./update-records.js";
 
@@ -14,7 +14,9 @@ export async function deleteRecords(
   extras: readonly Column[],
   session: Session,
 ): Promise<void> {
-  for (const { drafts: group, staged, joins } of stageByKey(target, key, drafts)) {
+  const byId = key.identical && target.primaryKey.length > 0;
+  if (byId) for (const draft of drafts) draft.keyValues = primaryKeyValues(target, draft.id ?? "");
+  for (const { drafts: group, staged, joins } of stageByKey(target, byId ? primaryKeyOf(target) : key, drafts)) {
     const before = jsonObjectSql(target.columns.map((column) => earlierValueSql(column, staged.bindings)));
     const returned = [staged.place(), before, ...extras.map((column) => `t.${column.sql}`)];
     const { rows } = await session.queryText(

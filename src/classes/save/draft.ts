@@ -1,7 +1,9 @@
 import type { TextRow } from "../../database/session.js";
 import type { CallRow } from "../../dispatch/operation.js";
 import type { Outcome } from "../../dispatch/outcome.js";
+import type { Call } from "../../signatures/call.js";
 import type { RecordKey } from "./record-key.js";
+import type { Reference } from "./references.js";
 
 /** By column position: PostgreSQL's text, `null` for a blank, and `undefined` for a column that is left alone. */
 export type ColumnValues = (string | null | undefined)[];
@@ -17,6 +19,10 @@ export interface Draft {
   subscriber: string;
   /** Set only where it is kept as an ObjectSubscription. */
   subscriberId: string | undefined;
+  /** Referenced records with no key of their own, which wait until it is known what this one points at. */
+  unkeyed: { readonly reference: Reference; readonly call: Call }[] | undefined;
+  /** How many children before this one, of the same parent, have the very same values. */
+  twinsBefore: number;
   /** Whether `key` found a record. */
   matched: boolean;
   id: string | null;
@@ -36,6 +42,8 @@ export function createDraft(row: CallRow, columnCount: number): Draft {
     key: undefined,
     subscriber: "",
     subscriberId: undefined,
+    unkeyed: undefined,
+    twinsBefore: 0,
     matched: false,
     id: null,
     stored: undefined,

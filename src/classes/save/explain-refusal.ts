@@ -21,11 +21,22 @@ const remedies: Readonly<Record<string, string>> = {
 /** Turns PostgreSQL's refusal of a statement into a failure that can name the column and the value. */
 export function asSetFailure(error: unknown, binding: WriteBinding, drafts: readonly Draft[]): unknown {
   if (!isDatabaseError(error) || !isRowFault(error)) return error;
-  const constrained = binding.target.constraintColumns.get(error.constraint ?? "") ?? [];
-  const raceLost =
-    error.code === uniqueViolation &&
-    drafts.some(({ key }) => constrained.length > 0 && constrained.every((column) => key?.columns.includes(column)));
-  return new SetFailure([], (session) => explain(error, binding, drafts, session), raceLost);
+  return new SetFailure([], (session) => explain(error, binding, drafts, session), isOnKey(error, binding, drafts));
+}
+
+const keyHint = "A trigger may change the key, or a policy may hide that record from this role.";
+
+/** Whether a record exists with the very key that found none. */
+function isOnKey(
+  { code, constraint = "" }: DatabaseError,
+  { target }: WriteBinding,
+  drafts: readonly Draft[],
+): boolean {
+  const constrained = (code === uniqueViolation && target.constraintColumns.get(constraint)) || [];
+  return (
+    constrained.length > 0 &&
+    drafts.some(({ key }) => !key?.identical && constrained.every((column) => key?.columns.includes(column)))
+  );
 }
 
 async function explain(
@@ -49,7 +60,7 @@ async function explain(
       : `${fromTrigger ? "A trigger or function" : "PostgreSQL"} refused it: ${databaseMessage(error)}`;
   return new RowgateError("record_refused", {
     message: `${places.length > 0 ? places.join("; ") : target.name}: ${reason}`,
-    hint: error.hint ?? (fromTrigger ? undefined : remedies[error.code]),
+    hint: error.hint ?? (fromTrigger ? undefined : isOnKey(error, binding, drafts) ? keyHint : remedies[error.code]),
     cause: error,
   });
 }

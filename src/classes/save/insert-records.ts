@@ -1,6 +1,6 @@
 import type { Session } from "../../database/session.js";
 import type { CallContext } from "../../dispatch/call-context.js";
-import type { Outcome } from "../../dispatch/outcome.js";
+import { failed, type Outcome } from "../../dispatch/outcome.js";
 import { SetFailure } from "../../dispatch/set-failure.js";
 import { RowgateError } from "../../errors.js";
 import { arrayLiteral } from "../../values/array-literal.js";
@@ -74,11 +74,16 @@ async function insertGroup(
 
 function droppedByTrigger(target: ClassDefinition): RowgateError {
   return new RowgateError("record_refused", {
-    message: `A trigger or rule of ${target.name} chose not to make the change.`,
+    message: `A trigger or rule of ${target.name} dropped the change, or made it elsewhere.`,
   });
 }
 
+/** The outcome of a draft that a statement passed over. */
 export function skipped(target: ClassDefinition, draft: Draft): Outcome {
+  if (target.hasRowSecurity && draft.matched) {
+    const message = `A row-level security policy of ${target.name}, or a trigger, does not let this role change the record.`;
+    return failed(new RowgateError("not_allowed", { message }));
+  }
   return { status: "Skipped", object: target.objectName, objectId: draft.id, error: droppedByTrigger(target) };
 }
 

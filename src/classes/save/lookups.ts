@@ -47,7 +47,7 @@ export async function namedLookup(
   path: string,
   target: ClassDefinition | undefined,
   column: Column | undefined,
-  catalogue: Catalogue,
+  { catalogue }: CallContext,
 ): Promise<Lookup> {
   const dot = path.lastIndexOf(".");
   const source = await catalogue.get(path.slice(0, dot));
@@ -94,13 +94,13 @@ export function lookupProblem(
     ? badValue(
         parameter,
         text,
-        `is the ${by.name} of no ${source.name}`,
+        `matches no ${source.name}.${by.name} exactly`,
         `Correct it, or add that ${source.name} first.`,
       )
     : badValue(
         parameter,
         text,
-        `is the ${by.name} of ${matches} records of ${source.name}`,
+        `matches ${source.name}.${by.name} in ${matches} records`,
         "Give the ID of the one that is meant.",
       );
 }

@@ -17,12 +17,16 @@ export class MatchForecast {
   expectsAllNew(target: ClassDefinition, key: RecordKey, drafts: readonly Draft[]): boolean {
     if (this.#newSetsInARow < this.#needed || drafts.length < fewestRows) return false;
     // A trigger could drop or change the row that would have met the index.
-    if (key.bySubscription || target.hasBeforeTriggers || !isUnique(target, key.columns)) return false;
+    if (key.bySubscription || key.identical || target.hasBeforeTriggers || !isUnique(target, key.columns)) return false;
     // A row that gives a generated key fails for want of a match, without ever meeting the index.
     const givesGeneratedKey = (draft: Draft): boolean =>
       target.generatedKey.some((column) => draft.values[column.position]);
     if (drafts.some(givesGeneratedKey)) return false;
-    return drafts.every((draft) => key.columns.every((column) => draft.values[column.position] && !column.computed));
+    return drafts.every((draft) =>
+      key.columns.every(
+        (column) => draft.keyValues === draft.values && draft.values[column.position] && !column.computed,
+      ),
+    );
   }
 
   saw(drafts: readonly Draft[], hadRepeats: boolean): void {

@@ -1,10 +1,10 @@
 import { lockForTransaction } from "../../database/locks.js";
-import type { Session } from "../../database/session.js";
+import type { Session, TextRow } from "../../database/session.js";
 import { failed } from "../../dispatch/outcome.js";
 import { RowgateError } from "../../errors.js";
 import { type ClassDefinition, type Column, isUnique } from "../class-definition.js";
 import { recordIdSql } from "../record-id.js";
-import type { Draft } from "./draft.js";
+import { type Draft, groupBy } from "./draft.js";
 import { describeKey, type RecordKey } from "./record-key.js";
 import { stageByKey } from "./staged-rows.js";
 import { followSubscriptions } from "./subscriptions.js";
@@ -26,6 +26,7 @@ export async function matchRecords(
     await lockForTransaction(session, "classKeys", target.objectName);
   }
   const repeats = new Map<Draft, number>();
+  if (key.identical) return matchIdentical(target, key, drafts, extras, session).then(() => repeats);
   const findable = key.bySubscription ? await followSubscriptions(target, drafts, repeats, session) : drafts;
 
   for (const { drafts: group, staged, keyValues, joins } of stageByKey(target, key, findable)) {
@@ -44,10 +45,39 @@ export async function matchRecords(
       if (!draft) continue;
       if (row[1] !== "0") repeats.set(draft, Number(row[1]));
       else if (draft.matched) draft.outcome ??= failed(matchesSeveral(target, draft));
-      else Object.assign(draft, { matched: true, id: row[3], stored: extras.length > 0 ? row.slice(4) : undefined });
+      else takeMatch(draft, row, 3);
     }
   }
   return repeats;
+}
+
+/** The second of two identical children is the second such record, so that both are kept and neither is added again. */
+async function matchIdentical(
+  target: ClassDefinition,
+  key: RecordKey,
+  drafts: readonly Draft[],
+  extras: readonly Column[],
+  session: Session,
+): Promise<void> {
+  for (const { drafts: group, staged, joins } of stageByKey(target, key, drafts)) {
+    const list = [staged.place(), recordIdSql(target), ...extras.map((column) => `t.${column.sql}`)];
+    const order = [staged.place(), ...target.primaryKey.map((column) => `t.${column.sql}`)];
+    const sql = `select ${list.join(", ")} from ${staged.sql} join ${target.relation} t on ${joins} order by ${order.join(", ")}`;
+    for (const [place, rows] of groupBy(
+      (await session.queryText(sql, staged.bindings.values)).rows,
+      ([first]) => first,
+    )) {
+      const draft = group[Number(place)];
+      const row = draft && rows[draft.twinsBefore];
+      if (draft && row) takeMatch(draft, row, 1);
+    }
+  }
+}
+
+function takeMatch(draft: Draft, row: TextRow, idAt: number): void {
+  draft.matched = true;
+  draft.id = row[idAt] ?? null;
+  draft.stored = row.length > idAt + 1 ? row.slice(idAt + 1) : undefined;
 }
 
 function matchesSeveral(target: ClassDefinition, draft: Draft): RowgateError {

@@ -1,106 +1,124 @@
 import type { CallContext } from "../../dispatch/call-context.js";
-import type { CallRow } from "../../dispatch/operation.js";
-import { changedSomething, failed, type Outcome } from "../../dispatch/outcome.js";
 import { RowgateError } from "../../errors.js";
-import { type CallShape, isBlank, type Parameter, type Value } from "../../signatures/call.js";
+import { type Call, type CallShape, isBlank, isNested, type Parameter, type Value } from "../../signatures/call.js";
 import type { Catalogue } from "../catalogue.js";
 import { type ClassDefinition, type Column, findReference } from "../class-definition.js";
-import { splitRecordId } from "../record-id.js";
-import type { WriteBinding } from "./bind-write.js";
 import type { Draft } from "./draft.js";
-import { readColumnsById } from "./read-records.js";
+import { columnValuesOf, type NestedCall, runNested } from "./nested-records.js";
 
-/** A record that is written along with the one that points at it, as in `Property_City=x`. */
-export interface Reference {
+/** A record that is written along with the one that points at it: `Property_City=x`, or `<Property>` in an item. */
+export class Reference {
   /** The foreign key's name without `ID`. */
   readonly name: string;
   readonly column: Column;
-  readonly source: ClassDefinition;
-  readonly pointsAt: Column;
-  /** The parent's parameters that are this record's, under their names here. */
-  readonly fields: { readonly index: number; readonly parameter: Parameter }[];
-  /** Whether a call says anything about this record that is not blank. */
-  isGiven(values: readonly Value[]): boolean;
-}
+  readonly #source: ClassDefinition;
+  readonly #pointsAt: Column;
+  readonly #fields: { readonly index: number; readonly parameter: Parameter }[] = [];
+  readonly #elements: number[] = [];
+  readonly #shapes = new WeakMap<CallShape, CallShape>();
+  #fieldShape: CallShape | undefined;
 
-/** The binding's reference of this name, added if need be. Absent when no foreign key has the name. */
-export async function referenceTo(
-  binding: WriteBinding,
-  name: string,
-  catalogue: Catalogue,
-): Promise<Reference | undefined> {
-  const found = findReference(binding.target, name);
-  const source = found && (await catalogue.findByOid(found.key.targetOid));
-  const pointsAt = source?.columnIndex.find(found?.key.targetColumns[0] ?? "");
-  if (!found || !source || !pointsAt) return undefined;
-  const known = binding.references.find((reference) => reference.column === found.column);
-  if (known) return known;
-  const fields: Reference["fields"] = [];
-  const isGiven = (values: readonly Value[]): boolean => fields.some(({ index }) => !isBlank(values[index]));
-  const reference = { name, column: found.column, source, pointsAt, fields, isGiven };
-  binding.references.push(reference);
-  return reference;
-}
-
-export function referenceShape({ source, fields }: Reference): CallShape {
-  return { className: source.objectName, operation: "Save", parameters: fields.map(({ parameter }) => parameter) };
-}
-
-/** Saves each draft's referenced record and points the draft at it. `linkOf` gives what a draft points at so far. */
-export async function saveReferences(
-  reference: Reference,
-  drafts: readonly Draft[],
-  linkOf: (draft: Draft) => string | null | undefined,
-  context: CallContext,
-): Promise<void> {
-  const { fields, pointsAt, source } = reference;
-  const parents = drafts.filter((draft) => {
-    const clearsLinked = linkOf(draft) && fields.some(({ index }) => draft.row.values[index] !== undefined);
-    return reference.isGiven(draft.row.values) || clearsLinked;
-  });
-  if (parents.length === 0) return;
-  const rows = parents.map((draft): CallRow => {
-    const link = linkOf(draft);
-    return {
-      values: fields.map(({ index }) => draft.row.values[index]),
-      position: draft.row.position,
-      linkedTo: link ? { column: pointsAt.name, value: link } : undefined,
-    };
-  });
-  const outcomes = await context.runtime.dispatcher.callMany(referenceShape(reference), rows, context);
-  const links = await columnValuesOf(
-    source,
-    [pointsAt],
-    outcomes.map((outcome) => outcome.objectId),
-    context,
-  );
-  parents.forEach((draft, place) => {
-    takeNestedOutcome(draft, reference.name, outcomes[place]);
-    const link = links[place]?.[0];
-    if (link) draft.values[reference.column.position] = link;
-  });
-}
-
-/** A nested record's failure is its parent's. */
-export function takeNestedOutcome(parent: Draft, name: string, outcome: Outcome | undefined): void {
-  if (outcome?.status === "Failed" && outcome.error && parent.outcome?.status !== "Failed") {
-    const { code, message, hint } = outcome.error;
-    parent.outcome = failed(new RowgateError(code, { message: `${name}: ${message}`, hint }));
+  private constructor(name: string, column: Column, source: ClassDefinition, pointsAt: Column) {
+    this.name = name;
+    this.column = column;
+    this.#source = source;
+    this.#pointsAt = pointsAt;
   }
-  if (outcome && changedSomething(outcome)) parent.nestedChanged = true;
-}
 
-/** The values of `columns` in each of these records, with no statement when they are the primary key. */
-export async function columnValuesOf(
-  target: ClassDefinition,
-  columns: readonly Column[],
-  ids: readonly (string | null | undefined)[],
-  { session }: CallContext,
-): Promise<((string | null | undefined)[] | undefined)[]> {
-  if (!columns.every((column) => target.primaryKey.includes(column)))
-    return readColumnsById(target, columns, ids, session);
-  return ids.map((id) => {
-    const parts = id ? splitRecordId(target, id) : undefined;
-    return parts && columns.map((column) => parts[target.primaryKey.indexOf(column)]);
-  });
+  /** The reference of this name among `known`, added if need be. Absent when no foreign key has the name. */
+  static async find(
+    name: string,
+    target: ClassDefinition,
+    known: Reference[],
+    catalogue: Catalogue,
+  ): Promise<Reference | undefined> {
+    const found = findReference(target, name);
+    const source = found && (await catalogue.findByOid(found.key.targetOid));
+    const pointsAt = source?.columnIndex.find(found?.key.targetColumns[0] ?? "");
+    if (!found || !source || !pointsAt) return undefined;
+    if (!known.some(({ column }) => column === found.column))
+      known.push(new Reference(name, found.column, source, pointsAt));
+    return known.find(({ column }) => column === found.column);
+  }
+
+  /** The parent's value at `index` is this record's `parameter`. */
+  addField(index: number, parameter: Parameter): void {
+    this.#fields.push({ index, parameter });
+    this.#fieldShape = {
+      className: this.#source.objectName,
+      operation: "Save",
+      parameters: this.#fields.map((field) => field.parameter),
+    };
+  }
+
+  /** The parent's value at `index` is this whole record. */
+  addElement(index: number): void {
+    this.#elements.push(index);
+  }
+
+  get fieldShape(): CallShape | undefined {
+    return this.#fieldShape;
+  }
+
+  /** What a parent's values say about this record, if anything. */
+  callOf(values: readonly Value[]): Call | undefined {
+    const [call, second] = this.#elements.flatMap((index) =>
+      [values[index]].filter(isNested).flatMap(({ calls }) => calls),
+    );
+    if (second)
+      throw new RowgateError("bad_value", {
+        message: `${this.name} is given twice.`,
+        hint: "A record can point at only one.",
+      });
+    if (call) {
+      const shape = this.#shapes.get(call.shape) ?? { ...call.shape, className: this.#source.objectName };
+      this.#shapes.set(call.shape, shape);
+      return { shape, values: call.values };
+    }
+    const own = this.#fields.map(({ index }) => values[index]);
+    return this.#fieldShape && own.some((value) => value !== undefined)
+      ? { shape: this.#fieldShape, values: own }
+      : undefined;
+  }
+
+  /** Saves those that have a key of their own, which must come before their parents' keys are read. */
+  async saveKeyed(drafts: readonly Draft[], context: CallContext): Promise<void> {
+    const nested: NestedCall[] = [];
+    const checks = new Map<CallShape, ((values: readonly Value[]) => boolean) | undefined>();
+    for (const parent of drafts) {
+      const call = this.callOf(parent.row.values);
+      if (!call) continue;
+      if (!checks.has(call.shape))
+        checks.set(call.shape, (await context.runtime.dispatcher.prepare(call.shape, context)).hasKey);
+      if (checks.get(call.shape)?.(call.values) ?? true) nested.push({ parent, call });
+      else parent.unkeyed = [...(parent.unkeyed ?? []), { reference: this, call }];
+    }
+    await this.#save(nested, context);
+  }
+
+  /** Updates the record that each parent points at, or links a new one. `storedLink` is what its record points at now. */
+  async saveUnkeyed(
+    drafts: readonly Draft[],
+    storedLink: (draft: Draft) => string | null | undefined,
+    context: CallContext,
+  ): Promise<void> {
+    const nested = drafts.flatMap((parent): NestedCall[] => {
+      const call = parent.unkeyed?.find(({ reference }) => reference === this)?.call;
+      const link = parent.values[this.column.position] ?? storedLink(parent);
+      if (!call || (!link && call.values.every(isBlank))) return [];
+      return [{ parent, call, linkedTo: link ? { column: this.#pointsAt.name, value: link } : undefined }];
+    });
+    await this.#save(nested, context);
+  }
+
+  async #save(nested: readonly NestedCall[], context: CallContext): Promise<void> {
+    if (nested.length === 0) return;
+    const outcomes = await runNested(this.name, nested, context);
+    const ids = outcomes.map(({ status, objectId }) => (status === "Deleted" ? undefined : objectId));
+    const links = await columnValuesOf(this.#source, [this.#pointsAt], ids, context);
+    nested.forEach(({ parent }, place) => {
+      const link = links[place]?.[0];
+      if (link) parent.values[this.column.position] = link;
+    });
+  }
 }

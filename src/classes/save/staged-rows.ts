@@ -73,19 +73,26 @@ export interface KeyedGroup {
 
 /** A blank part of a key matches NULL. It takes a statement of its own, since `is not distinct from` uses no index. */
 export function stageByKey(target: ClassDefinition, key: RecordKey, drafts: readonly Draft[]): KeyedGroup[] {
-  const blanksOf = (draft: Draft): string =>
-    key.columns.map((column) => (draft.keyValues[column.position] ? "" : "x")).join();
+  const blanksOf = ({ keyValues }: Draft): string =>
+    key.columns.map(({ position }) => (keyValues[position] ? "" : String(keyValues[position]))).join();
   const groups = key.columns.length === 1 ? [drafts] : [...groupBy(drafts, blanksOf).values()];
   return groups.flatMap((group) => {
     const [first] = group;
     if (!first) return [];
     const present = key.columns.filter((column) => first.keyValues[column.position]);
     const staged = new StagedRows(group, isIndexed(target, present));
-    const conditions = key.columns.map((column) => {
-      if (present.includes(column)) return `t.${column.sql} = ${staged.keyValue(column)}`;
+    const compared = key.columns.filter((column) => first.keyValues[column.position] !== undefined);
+    const conditions = compared.map((column) => {
+      const cast = hasLooseOrNoEquality(column) && key.identical ? "::text" : "";
+      if (present.includes(column)) return `t.${column.sql}${cast} = ${staged.keyValue(column)}${cast}`;
       return column.type.kind === "text" ? `coalesce(t.${column.sql}, '') = ''` : `t.${column.sql} is null`;
     });
     const keyValues = present.map((column) => staged.keyValue(column));
     return [{ drafts: group, staged, keyValues, joins: conditions.join(" and ") }];
   });
+}
+
+/** Such a column is compared as text. */
+export function hasLooseOrNoEquality({ type, castType }: Column): boolean {
+  return type.kind === "other" || type.kind === "array" || castType === "json";
 }

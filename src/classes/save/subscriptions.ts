@@ -1,8 +1,8 @@
 import type { Session } from "../../database/session.js";
 import { arrayLiteral } from "../../values/array-literal.js";
 import type { ClassDefinition } from "../class-definition.js";
-import { splitRecordId } from "../record-id.js";
 import { type Draft, groupBy } from "./draft.js";
+import { primaryKeyValues } from "./record-key.js";
 
 const subscriptionOf = (draft: Draft): string => `${draft.subscriber}\0${draft.subscriberId}`;
 
@@ -32,11 +32,7 @@ export async function followSubscriptions(
       if (count > 0) repeats.set(draft, count);
       return false;
     }
-    const parts = splitRecordId(target, objectId);
-    draft.keyValues = [];
-    target.primaryKey.forEach((column, index) => {
-      draft.keyValues[column.position] = parts[index];
-    });
+    draft.keyValues = primaryKeyValues(target, objectId);
     return true;
   });
 }

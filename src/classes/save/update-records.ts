@@ -4,8 +4,8 @@ import type { ClassDefinition, Column } from "../class-definition.js";
 import type { Draft } from "./draft.js";
 import { skipped } from "./insert-records.js";
 import { type OrderProbe, reportProbes } from "./order-probes.js";
-import type { RecordKey } from "./record-key.js";
-import { type KeyedGroup, stageByKey } from "./staged-rows.js";
+import { primaryKeyOf, primaryKeyValues, type RecordKey } from "./record-key.js";
+import { hasLooseOrNoEquality, type KeyedGroup, stageByKey } from "./staged-rows.js";
 
 type IsGiven = (draft: Draft, column: Column) => boolean;
 
@@ -18,6 +18,7 @@ export async function updateRecords(
   context: CallContext,
 ): Promise<void> {
   for (const draft of drafts) draft.outcome = { status: "Unchanged", object: target.objectName, objectId: draft.id };
+  if (key.identical) return updateLinks(target, drafts, probes, context);
   const keepsBlanks = context.template?.Blank === "Keep";
   const isGiven: IsGiven = ({ values }, { position }) =>
     values[position] !== undefined && !(keepsBlanks && values[position] === null);
@@ -47,7 +48,20 @@ export async function updateRecords(
   }
 }
 
-/** Returns, for each record that differed: its place, whether it was written, its earlier values, and the probes twice. */
+/** A record that was found by all its values can differ only in a link to a record that was made for it since. */
+async function updateLinks(
+  target: ClassDefinition,
+  drafts: readonly Draft[],
+  probes: readonly OrderProbe[],
+  context: CallContext,
+): Promise<void> {
+  const linking = drafts.filter(({ unkeyed, id }) => unkeyed && id !== null);
+  for (const draft of linking) draft.keyValues = primaryKeyValues(target, draft.id ?? "");
+  if (linking.length > 0) await updateRecords(target, primaryKeyOf(target), linking, probes, context);
+}
+
+/** Returns, for each record that differed: its place, whether it was written, its earlier values, and the probes twice.
+ * Locking would hide the records that a row-level policy keeps from being updated. */
 function updateSql(
   target: ClassDefinition,
   { staged, joins }: KeyedGroup,
@@ -77,7 +91,7 @@ function updateSql(
         ${jsonObjectSql(earlierValues)} as rowgate_before ${probed("rowgate_was")}
       from ${staged.sql} join ${target.relation} t on ${joins}
       where ${changes.map(({ differs }) => differs).join(" or ")}
-      ${target.isView ? "" : "for no key update of t"}),
+      ${target.isView || target.hasRowSecurity ? "" : "for no key update of t"}),
     changed as (
       update ${target.relation} t set ${assignments.join(", ")} from changing s where ${joins}
       returning ${place}, true as rowgate_written ${probed("rowgate_is")})
@@ -90,8 +104,7 @@ function differsSql(column: Column, value: string): string {
   const stored = `t.${column.sql}`;
   const { kind } = column.type;
   if (kind === "text") return `coalesce(${stored}::text, '') collate "C" <> coalesce(${value}::text, '')`;
-  const hasLooseOrNoEquality = kind === "other" || kind === "array" || column.castType === "json";
-  if (hasLooseOrNoEquality) return `${stored}::text collate "C" is distinct from ${value}::text`;
+  if (hasLooseOrNoEquality(column)) return `${stored}::text collate "C" is distinct from ${value}::text`;
   return `${stored}::${column.castType} is distinct from ${value}`;
 }
 

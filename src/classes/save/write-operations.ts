@@ -1,4 +1,3 @@
-import { problemsOf } from "../../dispatch/built-in-operation.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { type Operation, type PreparedCall, tableOperation } from "../../dispatch/operation.js";
 import type { Outcome } from "../../dispatch/outcome.js";
@@ -6,15 +5,15 @@ import { RowSet } from "../../dispatch/reply.js";
 import { RowgateError } from "../../errors.js";
 import type { CallShape, Value } from "../../signatures/call.js";
 import { type ClassDefinition, visibleColumns } from "../class-definition.js";
+import { selectList } from "../search/search-records.js";
 import { bindWrite } from "./bind-write.js";
-import { createDraft, type Draft } from "./draft.js";
-import { fillDraft } from "./fill-draft.js";
+import { checkWrite, hasKey } from "./check-write.js";
+import type { Draft } from "./draft.js";
 import { MatchForecast } from "./match-forecast.js";
-import { readColumnsById, readColumnsByKey } from "./read-records.js";
+import { readByKey, readColumnsById } from "./read-records.js";
 import { keyChooser } from "./record-key.js";
-import { referenceShape } from "./references.js";
 import { type Write, writeRecords } from "./write-records.js";
-import { problemBeforeMatch, type WriteMode } from "./write-rules.js";
+import type { WriteMode } from "./write-rules.js";
 
 const summaries: Record<WriteMode, string> = {
   Save: "Update the record that the key finds, or else add one.",
@@ -42,20 +41,20 @@ export async function prepareWrite(
   shape: CallShape,
   target: ClassDefinition,
   context: CallContext,
-): Promise<Required<PreparedCall>> {
-  const binding = await bindWrite(shape, target, context.catalogue);
-  for (const reference of binding.references)
-    await context.runtime.dispatcher.prepare(referenceShape(reference), context);
-  const write: Write = { mode, binding, chooseKey: keyChooser(binding), forecast: new MatchForecast(), returning: [] };
+): Promise<PreparedWrite> {
+  const binding = await bindWrite(shape, target, context);
+  for (const { fieldShape } of binding.references)
+    if (fieldShape) await context.runtime.dispatcher.prepare(fieldShape, context);
+  const write: Write = { mode, binding, keys: keyChooser(binding), forecast: new MatchForecast(), returning: [] };
   return {
     run: (values, runContext) => writeOne({ ...write, returning: visibleColumns(target) }, values, runContext),
-    async runMany(rows, runContext) {
-      if (binding.references.length > 0) runContext.order.nests = true;
-      return (await writeRecords(write, rows, runContext)).map(outcomeOf);
-    },
-    check: (values) => checkWrite(write, values),
+    runMany: async (rows, runContext) => (await writeRecords(write, rows, runContext)).map(outcomeOf),
+    hasKey: (values) => hasKey(write, values),
+    check: (values, runContext) => checkWrite(write, values, runContext),
   };
 }
+
+export type PreparedWrite = { [Name in "run" | "runMany" | "hasKey" | "check"]-?: NonNullable<PreparedCall[Name]> };
 
 function outcomeOf(draft: Draft): Outcome {
   if (!draft.outcome) throw new Error("A draft was left without an outcome.");
@@ -73,21 +72,7 @@ async function writeOne(write: Write, values: readonly Value[], context: CallCon
   if (status !== "Deleted" && draft.id !== null) {
     record = (await readColumnsById(target, write.returning, [draft.id], context.session))[0] ?? record;
   } else if (status !== "Deleted" && draft.key && draft.matched) {
-    record = (await readColumnsByKey(target, draft.key, write.returning, [draft], context.session)).get(draft);
+    record = (await readByKey(target, draft.key, selectList(write.returning), [draft], context.session)).get(draft);
   }
   return new RowSet(target.name, write.returning, [record ? [record] : []]);
-}
-
-function checkWrite({ mode, binding, chooseKey }: Write, values: readonly Value[]): RowgateError[] {
-  const draft = createDraft({ values, position: 0 }, binding.target.columns.length);
-  const resolvedLater = [...binding.lookups, ...binding.references].map(({ column }) => column);
-  return (
-    fillDraft(binding, draft) ??
-    problemsOf(() => {
-      draft.key = chooseKey(draft);
-      if (resolvedLater.some((column) => !draft.key || draft.key.columns.includes(column))) return;
-      const problem = problemBeforeMatch(mode, binding, draft);
-      if (problem) throw problem;
-    })
-  );
 }

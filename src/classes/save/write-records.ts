@@ -3,8 +3,11 @@ import type { CallRow } from "../../dispatch/operation.js";
 import { changedSomething, failed } from "../../dispatch/outcome.js";
 import { SetFailure } from "../../dispatch/set-failure.js";
 import { RowgateError } from "../../errors.js";
+import { runAfterSave, runBeforeSave } from "../../plugins/save-hooks.js";
 import type { Column } from "../class-definition.js";
-import type { WriteBinding } from "./bind-write.js";
+import { resolveAttachedRecords } from "./attached-records.js";
+import { hasNested, type WriteBinding } from "./bind-write.js";
+import { saveChildren } from "./children.js";
 import { deleteRecords } from "./delete-records.js";
 import { createDraft, type Draft, groupBy, undecided } from "./draft.js";
 import { asSetFailure } from "./explain-refusal.js";
@@ -14,8 +17,7 @@ import { resolveLookup } from "./lookups.js";
 import type { MatchForecast } from "./match-forecast.js";
 import { matchRecords } from "./match-records.js";
 import { orderProbes } from "./order-probes.js";
-import type { RecordKey } from "./record-key.js";
-import { saveReferences } from "./references.js";
+import type { KeyChooser, RecordKey } from "./record-key.js";
 import { recordSubscriptions } from "./subscriptions.js";
 import { updateRecords } from "./update-records.js";
 import { problemAfterMatch, problemBeforeMatch, type WriteMode } from "./write-rules.js";
@@ -23,7 +25,7 @@ import { problemAfterMatch, problemBeforeMatch, type WriteMode } from "./write-r
 export interface Write {
   readonly mode: WriteMode;
   readonly binding: WriteBinding;
-  readonly chooseKey: (draft: Draft) => RecordKey | undefined;
+  readonly keys: KeyChooser;
   readonly forecast: MatchForecast;
   /** Columns to read into `stored` from each record that is inserted or deleted. */
   readonly returning: readonly Column[];
@@ -43,34 +45,43 @@ export async function writeRecords(write: Write, rows: readonly CallRow[], conte
   const readable = undecided(drafts);
   // Deleting a parent together with its child succeeds where deleting the parent first would not.
   const deletesTree = write.mode === "Delete" && target.foreignKeys.some((key) => key.targetOid === target.oid);
-  const parts = target.rowByRow || deletesTree ? readable.map((draft) => [draft]) : [readable];
-  for (const part of parts) {
-    await writePart(write, part, context).catch((error) => {
+  const twins = new Map<string, number>();
+  context.order.nests ||= hasNested(binding);
+  for (const part of target.rowByRow || deletesTree ? readable.map((draft) => [draft]) : [readable]) {
+    await writePart(write, part, twins, context).catch((error) => {
       throw asSetFailure(error, binding, part);
     });
   }
-  if (binding.references.length > 0) settleNested(readable);
+  if (hasNested(binding)) settleNested(readable);
   return drafts;
 }
 
-async function writePart(write: Write, drafts: readonly Draft[], context: CallContext): Promise<void> {
-  for (const slot of write.binding.lookups) await resolveLookup(slot, undecided(drafts), context);
+async function writePart(
+  write: Write,
+  drafts: readonly Draft[],
+  twins: Map<string, number>,
+  context: CallContext,
+): Promise<void> {
+  const { mode, binding, keys } = write;
+  const { target } = binding;
+  for (const slot of binding.lookups) await resolveLookup(slot, undecided(drafts), context);
+  if (mode !== "Delete") {
+    for (const reference of binding.references) await reference.saveKeyed(undecided(drafts), context);
+    await runBeforeSave(target, drafts, context);
+    if (target.attachable) await resolveAttachedRecords(target, undecided(drafts), context);
+  }
   for (const draft of undecided(drafts)) {
     try {
-      draft.key = write.chooseKey(draft);
+      draft.key = keys.own(draft) ?? (mode === "Insert" ? undefined : keys.fallback(draft, twins));
+      failIf(draft, problemBeforeMatch(mode, binding, draft));
     } catch (error) {
       if (!(error instanceof RowgateError)) throw error;
       draft.outcome = failed(error);
     }
   }
-  for (const { key, drafts: stretch } of stretchesByKey(undecided(drafts))) {
-    for (const reference of write.binding.references) {
-      if (!key?.columns.includes(reference.column)) continue;
-      await saveReferences(reference, undecided(stretch), (draft) => draft.values[reference.column.position], context);
-    }
-    for (const draft of undecided(stretch)) failIf(draft, problemBeforeMatch(write.mode, write.binding, draft));
-    await writeInWaves(write, key, undecided(stretch), context);
-  }
+  for (const stretch of stretchesByKey(undecided(drafts)))
+    await writeInWaves(write, stretch.key, stretch.drafts, context);
+  await runAfterSave(target, drafts, context);
 }
 
 /** Two keys can lead to one record, so a stretch ends where the key changes. A row with no key fits in any. */
@@ -95,28 +106,24 @@ async function writeInWaves(
   drafts: readonly Draft[],
   context: CallContext,
 ): Promise<void> {
-  const { target, references } = write.binding;
+  const { binding, forecast } = write;
+  const { target, references } = binding;
   const keyed = drafts.filter((draft) => draft.key);
-  if (key && write.mode === "Save" && references.length === 0 && write.forecast.expectsAllNew(target, key, keyed)) {
-    return writeAsNew(write, key, drafts, context);
+  if (!key || keyed.length === 0) return writeWave(write, key, drafts, context);
+  if (write.mode === "Save" && !hasNested(binding) && forecast.expectsAllNew(target, key, keyed)) {
+    return writeWave(write, key, drafts, context).catch((error) => {
+      forecast.guessedWrong();
+      throw error;
+    });
   }
   const links = references.map((reference) => reference.column);
-  const repeats = key && keyed.length > 0 ? await matchRecords(target, key, keyed, links, context.session) : undefined;
-  write.forecast.saw(keyed, Boolean(repeats?.size));
-  await writeWave(write, key, repeats?.size ? drafts.filter((draft) => !repeats.has(draft)) : drafts, context);
-  if (!repeats?.size) return;
-  const waves = groupBy(
-    keyed.filter((draft) => repeats.has(draft)),
-    (draft) => repeats.get(draft),
+  const repeats = await matchRecords(target, key, keyed, links, context.session);
+  forecast.saw(keyed, repeats.size > 0);
+  await writeWave(write, key, repeats.size > 0 ? drafts.filter((draft) => !repeats.has(draft)) : drafts, context);
+  const waves = groupBy(repeats.size > 0 ? keyed.filter((draft) => repeats.has(draft)) : [], (draft) =>
+    repeats.get(draft),
   );
   for (const wave of waves.values()) await writeInWaves(write, key, wave, context);
-}
-
-async function writeAsNew(write: Write, key: RecordKey, drafts: readonly Draft[], context: CallContext): Promise<void> {
-  await writeWave(write, key, drafts, context).catch((error) => {
-    write.forecast.guessedWrong();
-    throw error;
-  });
 }
 
 /** No two of these drafts have the same record. */
@@ -127,22 +134,20 @@ async function writeWave(
   context: CallContext,
 ): Promise<void> {
   const { binding, mode, returning } = write;
-  const { target, references } = binding;
+  const { target, references, children } = binding;
   const { session, order } = context;
   for (const draft of undecided(drafts)) failIf(draft, problemAfterMatch(mode, binding, draft));
   for (const [place, reference] of references.entries()) {
-    if (key?.columns.includes(reference.column)) continue;
-    const linkOf = (draft: Draft): string | null | undefined =>
-      draft.values[reference.column.position] ?? draft.stored?.[place];
-    await saveReferences(reference, undecided(drafts), linkOf, context);
+    await reference.saveUnkeyed(undecided(drafts), (draft) => draft.stored?.[place], context);
   }
 
   const writing = undecided(drafts);
   const matched = writing.filter((draft) => draft.matched);
   if (key && mode === "Delete") {
-    await deleteRecords(target, key, matched, returning, session);
+    for (const slot of children) await saveChildren(target, slot, undecided(matched), context);
+    await deleteRecords(target, key, undecided(matched), returning, session);
   } else {
-    const probes = orderProbes(target, [...(key?.columns ?? []), ...target.primaryKey], order);
+    const probes = orderProbes(target, [...(key && !key.identical ? key.columns : []), ...target.primaryKey], order);
     await insertRecords(
       target,
       writing.filter((draft) => !draft.matched),
@@ -152,9 +157,18 @@ async function writeWave(
     );
     if (key) await updateRecords(target, key, matched, probes, context);
   }
-  if (binding.subscriberId !== undefined) await recordSubscriptions(target, writing, session);
+  await recordSubscriptions(target, writing, session);
   if (writing.some((draft) => draft.outcome && changedSomething(draft.outcome))) order.wrote(target.oid);
-  if (order.nests) for (const draft of writing) order.touches(`${target.oid}.${draft.id}`, draft.row.position);
+  if (order.nests)
+    for (const { id, row } of writing) if (id !== null) order.touches(`${target.oid}.${id}`, row.position);
+  for (const slot of mode === "Delete" ? [] : children) {
+    await saveChildren(
+      target,
+      slot,
+      writing.filter(({ outcome }) => !outcome?.error),
+      context,
+    );
+  }
 }
 
 function failIf(draft: Draft, problem: RowgateError | undefined): void {

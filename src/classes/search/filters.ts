@@ -1,7 +1,8 @@
+import { splitEntryKey } from "../../configuration/entry-store.js";
 import type { Bindings } from "../../database/sql-text.js";
-import { RowgateError } from "../../errors.js";
+import { quoteValue, RowgateError } from "../../errors.js";
 import { type Comparison, isBlank, type Parameter, textOf, type Value } from "../../signatures/call.js";
-import { looseName } from "../../signatures/names.js";
+import { looseName, NameIndex, suggestNames } from "../../signatures/names.js";
 import { arrayLiteral } from "../../values/array-literal.js";
 import type { Catalogue } from "../catalogue.js";
 import { type ClassDefinition, type Column, findColumn, unknownColumn } from "../class-definition.js";
@@ -120,4 +121,19 @@ function negateIf(comparison: Comparison, condition: string): string {
 
 export function escapeLike(text: string): string {
   return text.replace(/[\\%_]/g, "\\$&");
+}
+
+/** The condition of a stored filter. */
+export async function filterSql(target: ClassDefinition, name: string, catalogue: Catalogue): Promise<string> {
+  const own = (await catalogue.configuration()).Filter.flatMap(({ key, settings }) => {
+    const { className, name: filterName } = splitEntryKey(key);
+    return looseName(className) === looseName(target.objectName) ? [[filterName, settings.Where] as const] : [];
+  });
+  const filters = new NameIndex(own);
+  const condition = filters.find(name);
+  if (condition !== undefined) return `(${condition}\n)`;
+  throw new RowgateError("unknown_parameter", {
+    message: `${target.name} has no stored Filter ${quoteValue(name)}.`,
+    hint: suggestNames(name, filters.names),
+  });
 }

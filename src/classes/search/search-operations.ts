@@ -10,9 +10,10 @@ import type { ClassDefinition } from "../class-definition.js";
 import { bindFilter } from "./filters.js";
 import { type Search, searchRecords } from "./search-records.js";
 
-const count = z.number().int().min(0);
+const count = z.int("it must be a whole number").min(0, "it must be 0 or more");
 
 const searchParameters = z.object({
+  Filter: z.array(z.string()).optional().describe("A stored filter. Repeated, all of them."),
   OrderBy: z.string().optional().describe("Columns to sort by, such as State,-Amount."),
   SqlColumns: z.string().optional().describe("Columns to return, such as FirstName,Email."),
   RecordStart: count.default(0).describe("How many records to pass over."),

@@ -4,12 +4,14 @@ import { RowSet } from "../../dispatch/reply.js";
 import { looseName } from "../../signatures/names.js";
 import { type ClassDefinition, type Column, findColumn, unknownColumn, visibleColumns } from "../class-definition.js";
 import { requirePrimaryKey } from "../record-id.js";
-import { type FilterValue, filterConditions } from "./filters.js";
+import { type FilterValue, filterConditions, filterSql } from "./filters.js";
 import { smartSearchSql } from "./smart-search-sql.js";
 import { streamQuery } from "./stream-query.js";
 
 export interface SearchRequest {
   readonly filters: readonly FilterValue[];
+  /** The names of stored filters. */
+  readonly Filter?: readonly string[] | undefined;
   readonly SmartSearch?: string | undefined;
   readonly OrderBy?: string | undefined;
   readonly SqlColumns?: string | undefined;
@@ -44,6 +46,7 @@ export async function searchRecords(
   const { RecordStart: start, DisplaySize: size, alsoRead = [], shortcut } = request;
   const bindings = new Bindings();
   const conditions = await filterConditions(request.filters, target, bindings, catalogue);
+  for (const name of request.Filter ?? []) conditions.push(await filterSql(target, name, catalogue));
   if (shortcut) conditions.push(shortcut.condition(bindings));
   const smart = request.SmartSearch === undefined ? undefined : smartSearchSql(target, request.SmartSearch, bindings);
   const from = `from ${target.relation} t where ${[...conditions, smart?.condition ?? "true"].join(" and ")}`;

@@ -1,0 +1,41 @@
+import { filterSql } from "../classes/search/filters.js";
+import { quoteValue, RowgateError } from "../errors.js";
+import { splitEntryKey, storedDocuments } from "./entry-store.js";
+import { classFields, type EntryType, filterFields, statementFields } from "./entry-types.js";
+import { checkStatement } from "./statement-operation.js";
+
+export const entryTypes: readonly EntryType[] = [
+  {
+    name: "Class",
+    fields: classFields,
+    async check(key, { catalogue }) {
+      if (!(await catalogue.get(key)).builtIn) return;
+      throw new RowgateError("bad_configuration", {
+        message: `${quoteValue(key)} is a built-in class, whose settings are fixed.`,
+      });
+    },
+  },
+  { name: "Statement", fields: statementFields, textField: "Sql", check: checkStatement },
+  {
+    name: "Filter",
+    fields: filterFields,
+    textField: "Where",
+    async check(key, context) {
+      const { className, name } = splitEntryKey(key);
+      const target = await context.catalogue.get(className);
+      await context.session.queryText(
+        `select from ${target.relation} t where false and ${await filterSql(target, name, context.catalogue)}`,
+      );
+    },
+  },
+  {
+    name: "Transform",
+    check: (key, { runtime, session, caller }) =>
+      runtime.transformer.compile(key, storedDocuments(session, "Transform"), caller.signal),
+  },
+  {
+    name: "Schema",
+    check: async (key, { session }) =>
+      (await import("../transforms/validate-xsd.js")).checkSchema(key, storedDocuments(session, "Schema")),
+  },
+];

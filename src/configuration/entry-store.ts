@@ -1,0 +1,88 @@
+import type { Session } from "../database/session.js";
+import { quoteValue, RowgateError } from "../errors.js";
+import { looseName, suggestNames } from "../signatures/names.js";
+import type { ClassSettings, FilterSettings, StatementSettings } from "./entry-types.js";
+
+export interface Entry<Settings> {
+  readonly key: string;
+  readonly settings: Settings;
+}
+
+/** The entries that say what classes can do. */
+export interface ClassConfiguration {
+  readonly Class: readonly Entry<ClassSettings>[];
+  readonly Statement: readonly Entry<StatementSettings>[];
+  readonly Filter: readonly Entry<FilterSettings>[];
+}
+
+export async function readClassConfiguration(session: Session): Promise<ClassConfiguration> {
+  const rows = await session.queryPrepared<{ type: string; entries: never[] }>(
+    "rowgate_configuration",
+    `select configuration_type as type,
+       json_agg(json_build_object('key', configuration_key, 'settings', configuration_json) order by configuration_key) as entries
+     from rowgate.configuration_entry where configuration_type in ('Class', 'Statement', 'Filter') group by 1`,
+    [],
+  );
+  return {
+    Class: [],
+    Statement: [],
+    Filter: [],
+    ...Object.fromEntries(rows.map(({ type, entries }) => [type, entries])),
+  };
+}
+
+/** `Loan/HighRisk` as its class and its name. */
+export function splitEntryKey(key: string): { className: string; name: string } {
+  const [className = "", name = "", extra] = key.split("/").map((part) => part.trim());
+  if (className !== "" && name !== "" && extra === undefined) return { className, name };
+  throw new RowgateError("bad_configuration", {
+    message: `The ConfigurationKey ${quoteValue(key)} does not name a class.`,
+    hint: "Write Class/Name, as in Contact/NoEmail.",
+  });
+}
+
+export interface StoredEntry {
+  readonly id: number;
+  readonly key: string;
+  readonly xml: string | null;
+  readonly json: Record<string, unknown> | null;
+}
+
+export async function findEntry(session: Session, type: string, key: string): Promise<StoredEntry | undefined> {
+  const found = (await entryKeys(session, type)).find((each) => looseName(each) === looseName(key));
+  if (found === undefined) return undefined;
+  const [entry] = await session.query<StoredEntry>(
+    `select configuration_entry_id as id, configuration_key as key, configuration_xml as xml, configuration_json as json
+     from rowgate.configuration_entry where configuration_type = $1 and configuration_key = $2`,
+    [type, found],
+  );
+  return entry;
+}
+
+export async function requireEntry(session: Session, type: string, key: string): Promise<StoredEntry> {
+  const entry = await findEntry(session, type, key);
+  if (entry) return entry;
+  const known = await entryKeys(session, type);
+  throw new RowgateError("not_found", {
+    message: `No ${type} is stored as ${quoteValue(key)}.`,
+    hint: known.length > 0 ? suggestNames(key, known) : `Store one as a ConfigurationEntry of the type ${type}.`,
+  });
+}
+
+async function entryKeys(session: Session, type: string): Promise<string[]> {
+  const sql =
+    "select configuration_key as key from rowgate.configuration_entry where configuration_type = $1 order by 1";
+  return (await session.query<{ key: string }>(sql, [type])).map(({ key }) => key);
+}
+
+/** Stylesheets or schemas by name: those that came with a template's file, and then those that are stored. */
+export function storedDocuments(
+  session: Session,
+  type: "Transform" | "Schema",
+  own: Readonly<Record<string, string>> = {},
+): { read(name: string): Promise<string | undefined> } {
+  return {
+    read: async (name) =>
+      Object.hasOwn(own, name) ? own[name] : ((await findEntry(session, type, name))?.xml ?? undefined),
+  };
+}

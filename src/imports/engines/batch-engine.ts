@@ -1,0 +1,48 @@
+import { quoteValue } from "../../errors.js";
+import { readFile } from "../../formats/read-file.js";
+import { formatSignature } from "../../signatures/format-signature.js";
+import { callMaker } from "../call-plan.js";
+import type { ImportEngine } from "../import-engine.js";
+import { planTable } from "../plan-table.js";
+import { batchSheetCalls, isBatchSheet, planBatchSheet } from "./batch-sheet.js";
+
+/** A row is a call. */
+export const batchEngine: ImportEngine = {
+  name: "Batch",
+
+  async *read(source, reading, { template }, { plugins }) {
+    let readsAll = false;
+    const readsEverySheet = (columns: readonly string[]): boolean => {
+      readsAll = isBatchSheet(columns, template ?? {});
+      return readsAll;
+    };
+    for await (const batch of readFile(source, { ...reading, readsEverySheet }, plugins.formats)) {
+      const { sheet = "", columns } = batch.table;
+      if (!readsAll || isBatchSheet(columns, template ?? {})) yield batch;
+      else reading.warn(`The sheet ${quoteValue(sheet)} has no ClassName and Operation columns, and was not imported.`);
+    }
+  },
+
+  async plan(request, context) {
+    const { sheet } = request.table;
+    const columns = request.table.columns.map(({ name }) => name);
+    if (isBatchSheet(columns, request.template)) return { sheet, columns, sheetCalls: planBatchSheet(request) };
+    const calls = await planTable(request, context);
+    return {
+      sheet,
+      columns,
+      calls,
+      signature: formatSignature({ shape: { ...calls.shape, parameters: [] }, values: [] }),
+    };
+  },
+
+  async translator({ calls, sheetCalls }, context) {
+    if (sheetCalls) return batchSheetCalls(sheetCalls, context.template ?? {});
+    if (!calls) throw new Error("The plan has no calls.");
+    await context.runtime.dispatcher.prepare(calls.shape, context);
+    return callMaker(calls);
+  },
+};
+
+/** Reads and plans as Batch does. What it leaves out, hooks and most of the audit, is left out where that is done. */
+export const bulkEngine: ImportEngine = { ...batchEngine, name: "Bulk", auditsOnlyFailures: true };

@@ -1,0 +1,51 @@
+import { z } from "zod";
+import { toRowgateError } from "../database/database-errors.js";
+import { bindParameters } from "../dispatch/bind-parameters.js";
+import { problemsOf } from "../dispatch/built-in-operation.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import type { Operation, PreparedCall } from "../dispatch/operation.js";
+import { failed, type Outcome } from "../dispatch/outcome.js";
+import type { OperationPlugin, PluginContext } from "./plugin.js";
+import { asRefusal, pluginContext } from "./plugin-context.js";
+
+export function pluginOperation(plugin: OperationPlugin): Operation {
+  const { summary = "", effects = "external", parameters = z.object({}) } = plugin;
+  const [className = "", name = ""] = plugin.name.split("/");
+  return {
+    className,
+    name,
+    summary,
+    effects,
+    parameterNames: Object.keys(parameters.shape),
+    async prepare(shape): Promise<PreparedCall> {
+      const parse = bindParameters(plugin.name, parameters, shape);
+      const runMany: PreparedCall["runMany"] = async (rows, context) => {
+        const problems = rows.map(({ values }) => problemsOf(() => parse(values))[0]);
+        const good = rows.filter((_, index) => !problems[index]).map(({ values }) => parse(values));
+        const results = good.length > 0 ? await invoke((given) => plugin.runMany?.(good, given), context) : [];
+        let next = 0;
+        return problems.map((problem): Outcome => {
+          const error = problem ?? (Array.isArray(results) ? results[next++] : undefined);
+          return error instanceof Error ? failed(toRowgateError(asRefusal(error, context))) : { status: "Applied" };
+        });
+      };
+      return {
+        async run(values, context) {
+          const parsed = parse(values);
+          return invoke((given) => plugin.run(parsed, given), context);
+        },
+        runMany: plugin.runMany && runMany,
+        check: async (values) => problemsOf(() => parse(values)),
+      };
+    },
+  };
+}
+
+export async function invoke(code: (context: PluginContext) => unknown, context: CallContext): Promise<unknown> {
+  const given = await pluginContext(context);
+  try {
+    return await code(given);
+  } catch (error) {
+    throw asRefusal(error, context);
+  }
+}

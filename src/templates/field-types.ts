@@ -1,0 +1,45 @@
+import { z } from "zod";
+import { asSentence } from "../database/database-errors.js";
+import { looseName, suggestNames } from "../signatures/names.js";
+
+/* The fields of templates and configuration entries. YAML and XML give every value as text, and JSON may not. */
+
+export const text = z.union([z.string(), z.number(), z.boolean()], "it must be given, as text").transform(String);
+export const name = text.pipe(z.string().trim().min(1, "it is blank"));
+export const flag = z.union([z.boolean(), z.stringbool()], "it must be true or false");
+export const wholeNumber = z.coerce.number("it must be a whole number").int().min(0);
+
+export const commaList = <Item extends z.ZodType>(item: Item) =>
+  z.preprocess((value) => (typeof value === "string" ? value.split(",") : value), z.array(item));
+
+export const oneOrMore = z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(text));
+
+export function isFields(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Field names match loosely, like every other name, and an empty field is an absent one. Unknown ones join `problems`. */
+export function respellFields(value: unknown, schema: z.ZodObject, path: string, problems: string[]): unknown {
+  if (!isFields(value)) return value;
+  const known = Object.keys(schema.shape);
+  const entries = Object.entries(value).flatMap(([given, field]) => {
+    const found = known.find((each) => looseName(each) === looseName(given));
+    if (found !== undefined) return field === null || field === undefined ? [] : [[found, field]];
+    const isUnquotedPlaceholder = path.startsWith("Map.") && Object.keys(value).length === 1 && !field;
+    problems.push(
+      isUnquotedPlaceholder
+        ? `${path.slice(0, -1)}: put "{${given}}" in quotes, or YAML takes it for a set of fields`
+        : `${path}${given}: there is no such field. ${suggestNames(given, known)}`,
+    );
+    return [];
+  });
+  return Object.fromEntries(entries);
+}
+
+export function describeIssue({ path, message }: z.core.$ZodIssue): string {
+  return path.length === 0 ? "It must be a set of fields, each written Name: value" : `${path.join(".")}: ${message}`;
+}
+
+export function listProblems(origin: string, problems: readonly string[]): string {
+  return `${origin} is not valid. ${problems.map(asSentence).join(" ")}`;
+}
