@@ -22,6 +22,8 @@ export function startTag(name: string, attributes: RawAttributes, padding = ""):
  * tag ends, so each one ends on the line where it began in the original.
  */
 export class XmlRewriter implements XmlHandler {
+  /** The line of each element, in document order. */
+  readonly lines: number[] = [];
   readonly #pieces: string[] = [];
   #recent: string[] = [];
   #line = 1;
@@ -48,6 +50,7 @@ export class XmlRewriter implements XmlHandler {
   open(name: string, attributes: RawAttributes, line: number): void {
     this.#write(startTag(name, attributes, "\n".repeat(Math.max(0, line - this.#line))));
     this.#line = Math.max(line, this.#line);
+    this.lines.push(line);
     this.#depth++;
   }
 

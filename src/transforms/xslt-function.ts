@@ -4,6 +4,6 @@ export interface XsltFunction {
   readonly name: string;
   /** How many arguments it takes: one count, or each that is allowed. */
   readonly arity: number | readonly number[];
-  /** Each argument is the string value of its first item, and "" for an empty sequence. */
+  /** Each argument is the string value of its first item, and "" for an empty sequence. Text returns untyped. */
   run(...args: string[]): string | number | boolean | Promise<string | number | boolean>;
 }

@@ -90,8 +90,7 @@ class RowWriter {
     }
     this.#names.add(name);
     const attributes: Record<string, string> = this.#audience === "stylesheet" ? { header: printable(header) } : {};
-    // Past line 65,535 libxml2 knows the lines of text nodes only, and an empty element borrows its neighbour's.
-    this.#tags.push({ start: startTag(name, attributes), end: `</${name}>${this.#audience === "schema" ? " " : ""}` });
+    this.#tags.push({ start: startTag(name, attributes), end: `</${name}>` });
   }
 }
 

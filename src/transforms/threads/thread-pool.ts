@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { interrupted } from "./job-thread.js";
 
 interface PooledThread {
@@ -65,6 +66,8 @@ export class ThreadPool<Thread extends PooledThread> {
         else resolve();
       };
       this.#waiting.add(wake);
+      // Any number of callers may share one signal.
+      setMaxListeners(0, signal);
       signal.addEventListener("abort", wake);
     });
   }

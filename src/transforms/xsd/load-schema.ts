@@ -11,7 +11,6 @@ const callHost = hostCaller<XsdHost>();
 export const parseOptions =
   ParseOption.XML_PARSE_NO_XXE |
   ParseOption.XML_PARSE_NONET |
-  ParseOption.XML_PARSE_BIG_LINES |
   ParseOption.XML_PARSE_COMPACT |
   ParseOption.XML_PARSE_HUGE;
 

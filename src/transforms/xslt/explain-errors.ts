@@ -33,17 +33,17 @@ export function explainRunError(name: string, source: string, error: unknown): R
     return new RowgateError("limit_exceeded", { message: `${source}: ${name} made a value too large to hold.` });
   }
   const code = String(fault.code);
-  const line = code.startsWith(messageLineCode) ? code.slice(messageLineCode.length) : fault.xsltLineNr;
   const module = fault.xsltModule ? decoded(fault.xsltModule) : name;
-  const place = line === undefined || module === functionModuleName ? name : `${module}, line ${line}`;
+  const isOurs = module === functionModuleName;
+  // SaxonJS knows only where the body of the template or function begins.
+  const start = fault.xsltLineNr && !isOurs ? ` at or after line ${fault.xsltLineNr}` : "";
   const message = /^Terminated with (.*)$/s.exec(fault.message)?.[1];
   if (message !== undefined) {
-    return new RowgateError("record_refused", {
-      message: `${source}: ${place} stopped the transform: ${sentence(message)}`,
-    });
+    const line = code.startsWith(messageLineCode) ? ` at line ${code.slice(messageLineCode.length)}` : start;
+    return new RowgateError("record_refused", { message: `${source}: ${module} stopped${line}: ${sentence(message)}` });
   }
   return new RowgateError("bad_template", {
-    message: `${source}: ${place} failed: ${causeOf(fault, fault.message)}`,
+    message: `${source}: ${isOurs ? name : module} failed${start}: ${causeOf(fault, fault.message)}`,
     hint: "Correct the data, or have the stylesheet allow for it.",
   });
 }

@@ -11,7 +11,8 @@ const loaded = new Map<number, CodeNode>();
 const mostLoaded = 32;
 
 const documentOutput = { encoding: "UTF-8", "byte-order-mark": false };
-const recordOutput = { ...documentOutput, method: "xml", indent: false, "omit-xml-declaration": true };
+/** The declaration is cut off afterwards: omitting it here would conflict with a stylesheet's `standalone`. */
+const recordOutput = { ...documentOutput, method: "xml", indent: false, "omit-xml-declaration": false };
 
 export function transformDocument(request: RunRequest, xml: string): RunResult {
   const { run, messages } = prepare(request, documentOutput);

@@ -19,7 +19,7 @@ export interface SaxonNode {
 
 export interface SaxonError extends Error {
   readonly code?: string;
-  readonly xsltLineNr?: string;
+  readonly xsltLineNr?: string | null;
   readonly xsltModule?: string;
   readonly errorObject?: { readonly value?: unknown };
 }
