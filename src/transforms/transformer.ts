@@ -1,7 +1,6 @@
 import { availableParallelism } from "node:os";
 import { quoteValue, RowgateError } from "../errors.js";
 import { formatMebibytes, limitExceeded } from "../formats/limits.js";
-import { formattingFunctions } from "./formatting/formatting-functions.js";
 import type { StoredDocuments } from "./stored-documents.js";
 import { type Compilation, Stylesheet } from "./stylesheet.js";
 import { JobThread } from "./threads/job-thread.js";
@@ -47,7 +46,7 @@ export class Transformer {
 
   /** `functions` are added to those of `urn:qbo3-formatting`, and may replace them. */
   constructor(options: { functions: readonly XsltFunction[]; timeLimitSeconds: number }) {
-    this.#functions = new FunctionTable([...formattingFunctions, ...options.functions]);
+    this.#functions = new FunctionTable(options.functions);
     this.#timeLimitSeconds = options.timeLimitSeconds;
   }
 

@@ -8,6 +8,7 @@ const transformer = new Transformer({
   timeLimitSeconds: 30,
   functions: [
     { namespace: "urn:my", name: "join", arity: [1, 2], run: async (...args) => args.join("+") },
+    { namespace: "urn:qbo3-formatting", name: "today", arity: 1, run: () => "pinned" },
     { namespace: "urn:my", name: "size", arity: 1, run: (text) => text.length },
     { namespace: "urn:my", name: "no", arity: 0, run: () => false },
     { namespace: "urn:my", name: "fail", arity: 0, run: () => Promise.reject(new Error("The rate is unknown.")) },
@@ -92,6 +93,12 @@ test("a plug-in's function may wait, return any of its types, and fail", async (
   );
 });
 
+test("formatting functions are there in every stylesheet, and a plug-in may replace one", async () => {
+  const xslt = textSheet(select("format:formatNumber(a, 'N2'), format:today('yyyy')"), "", "2.0");
+  expect(await runText(transformer, xslt, {}, "<a>1234.5</a>")).toBe("1,234.50 pinned");
+  expect(await refusal(runText(transformer, xslt))).toContain('formatNumber("x", "N2"): The value is not a number.');
+});
+
 test("transforms that run at the same time each get their own result", async () => {
   const stylesheet = await compile(textSheet(select("my:join(a, $p)"), `<xsl:param name="p"/>`));
   const numbers = Array.from({ length: 30 }, (_, index) => String(index));
@@ -122,8 +129,8 @@ test("a transform past the time limit is stopped, and the next one runs", async 
 });
 
 test("a transform past the memory limit is stopped, and the next one runs", async () => {
-  const megabyte = `<xsl:variable name="text" select="string-join((1 to 100000) ! '0123456789')"/>`;
-  const xslt = textSheet(select("count(reverse((1 to xs:integer(a)) ! upper-case($text || 'a' || .)))"), megabyte);
+  const longText = `<xsl:variable name="text" select="string-join((1 to 10000) ! '${"€".repeat(100)}')"/>`;
+  const xslt = textSheet(select("count(reverse((1 to xs:integer(a)) ! upper-case($text || 'a' || .)))"), longText);
   expect(await refusal(runText(transformer, xslt, {}, "<a>5000</a>"))).toMatch(/^limit_exceeded: .*MiB of memory/);
   expect(await runText(transformer, xslt, {}, "<a>2</a>")).toBe("2");
 });

@@ -1,4 +1,5 @@
 import { describeError, quoteValue, RowgateError } from "../../errors.js";
+import { formattingFunctions } from "../formatting/formatting-functions.js";
 import type { XsltFunction } from "../xslt-function.js";
 import type { FunctionSignature, XsltHost } from "./xslt-jobs.js";
 
@@ -10,7 +11,9 @@ export class FunctionTable {
   readonly signatures: readonly FunctionSignature[];
   readonly #functions: readonly XsltFunction[];
 
-  constructor(functions: readonly XsltFunction[]) {
+  /** Those of `urn:qbo3-formatting` come first, so their places are the same in every table. */
+  constructor(added: readonly XsltFunction[]) {
+    const functions = [...formattingFunctions, ...added];
     this.#functions = functions;
     const key = ({ namespace, name }: XsltFunction, arity: number) => `Q{${namespace}}${name}#${arity}`;
     const owners = new Map(
@@ -31,9 +34,13 @@ export class FunctionTable {
       if (typeof value === "string" || typeof value === "number" || typeof value === "boolean") return { value };
       return { error: `${called?.name}() returned no text, number or boolean` };
     } catch (error) {
-      return { error: `${called?.name}(${args.map(quoteValue).join(", ")}): ${describeError(error)}` };
+      return { error: describeFailedCall(called?.name ?? "", args, error) };
     }
   };
+}
+
+export function describeFailedCall(name: string, args: readonly string[], error: unknown): string {
+  return `${name}(${args.map(quoteValue).join(", ")}): ${describeError(error)}`;
 }
 
 function aritiesOf({ namespace, name, arity }: XsltFunction): number[] {

@@ -1,7 +1,9 @@
 import { quoteValue, RowgateError } from "../../errors.js";
 import { documentName, documentUrl, withDocumentNames } from "../document-url.js";
+import { formattingFunctions } from "../formatting/formatting-functions.js";
 import { hostCaller } from "../threads/serve-jobs.js";
 import { hostFunction } from "./function-module.js";
+import { describeFailedCall } from "./function-table.js";
 import { type SaxonNode, saxon } from "./saxon.js";
 import type { XsltHost } from "./xslt-jobs.js";
 
@@ -83,7 +85,14 @@ export function sealSandbox(): void {
   for (const method of ["log", "info", "warn", "error"] as const) console[method] = () => {};
 }
 
+/** Rowgate's own functions need nothing from the main thread, and a trip there (0.2 ms) costs as much as a record. */
 function callFunction(index: number, ...args: string[]): unknown {
+  const own = formattingFunctions[index];
+  try {
+    if (own) return own.run(...args);
+  } catch (error) {
+    throw new saxon.XError(describeFailedCall(own?.name ?? "", args, error), "FOER0000");
+  }
   const answer = callHost("callFunction", index, args);
   if ("error" in answer) throw new saxon.XError(answer.error, "FOER0000");
   return answer.value;
