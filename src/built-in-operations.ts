@@ -1,3 +1,5 @@
+import { tokenOperations } from "./access/tokens.js";
+import { applyOperations } from "./apply/apply-operations.js";
 import { attachmentOperations } from "./attachments/attachment-operations.js";
 import { searchAudit } from "./audit/search-audit.js";
 import { writeOperations } from "./classes/save/write-operations.js";
@@ -6,6 +8,8 @@ import { entryOperations } from "./configuration/entry-operations.js";
 import type { Operation } from "./dispatch/operation.js";
 import { importOperations } from "./imports/import-operations.js";
 import { packageOperations } from "./packages/package-operations.js";
+import { queueOperations } from "./queue/queue-operations.js";
+import { controlOperations } from "./runs/control-operations.js";
 import { processRow } from "./runs/process-row.js";
 import { templateOperations } from "./templates/template-operations.js";
 
@@ -19,4 +23,8 @@ export const builtInOperations: readonly Operation[] = [
   ...attachmentOperations,
   ...entryOperations,
   ...packageOperations,
+  ...applyOperations,
+  ...controlOperations,
+  ...queueOperations,
+  ...tokenOperations,
 ];

@@ -3,7 +3,7 @@ export type { Progress } from "./dispatch/call-context.js";
 export { type ErrorCode, RowgateError } from "./errors.js";
 export type { ByteSource, FileFormat, ReadContext, RowBatch } from "./formats/file-format.js";
 export type { InspectedColumn, Inspection } from "./imports/inspect-file.js";
-export { type CallOptions, createEngine, type Engine } from "./library/engine.js";
+export { type ApplyOptions, type CallOptions, createEngine, type Engine } from "./library/engine.js";
 export type { EngineOptions } from "./library/engine-options.js";
 export type { FileInput } from "./library/file-input.js";
 export type { ImportOptions } from "./library/import-options.js";

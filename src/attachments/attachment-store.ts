@@ -3,7 +3,7 @@ import { compress, decompress } from "../database/compression.js";
 import type { Session } from "../database/session.js";
 import { storableText } from "../database/sql-text.js";
 import { WriteBehind } from "../database/write-behind.js";
-import type { Caller, Upload } from "../dispatch/call-context.js";
+import type { CallContext, Caller, Upload } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
 import { blockSize } from "../formats/byte-source.js";
 import type { ByteSource } from "../formats/file-format.js";
@@ -11,8 +11,8 @@ import type { ByteSource } from "../formats/file-format.js";
 /** Keeps a file in the `Database` repository, in bounded memory, and returns its AttachmentID. Needs a transaction. */
 export async function storeAttachment(session: Session, upload: Upload, caller: Caller): Promise<number> {
   const { id } = await session.queryOne<{ id: number }>(
-    "insert into rowgate.attachment (attachment) values ($1) returning attachment_id as id",
-    [storableText(upload.name)],
+    "insert into rowgate.attachment (attachment, token_id) values ($1, $2) returning attachment_id as id",
+    [storableText(upload.name), caller.principal.tokenId],
   );
   await storeContent(session, id, upload, caller);
   return id;
@@ -97,4 +97,14 @@ export async function openAttachment(session: Session, id: number): Promise<Stor
       return pieces.length === 1 && pieces[0] ? pieces[0] : Buffer.concat(pieces);
     },
   };
+}
+
+/** A caller can use the files that it sent itself, and others only with the right to download them. */
+export async function requireReadable(id: number, context: CallContext): Promise<void> {
+  const { session, caller, runtime } = context;
+  const own = await session.query("select from rowgate.attachment where attachment_id = $1 and token_id = $2", [
+    id,
+    caller.principal.tokenId,
+  ]);
+  if (own.length === 0) await runtime.dispatcher.resolve({ className: "Attachment", operation: "Download" }, context);
 }

@@ -12,7 +12,7 @@ import { type Parameter, textOf, type Value } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import { storeAttachment, storeContent } from "./attachment-store.js";
 
-const derived = ["size", "sha256", "fileobject"];
+const derived = ["size", "sha256", "fileobject", "tokenid"];
 const added = ["Size", "Sha256"].map((name): Parameter => ({ name, comparison: "=" }));
 
 /** An Attachment is written like any record, and its `Content`, or the file that comes with the call, is kept with it. */
@@ -24,9 +24,9 @@ export const saveAttachment: Operation[] = (["Save", "Insert", "Update"] as cons
   takesFile: true,
   async prepare(shape, _target, outer) {
     const target = await outer.catalogue.get("Attachment");
-    const names = shape.parameters.map(({ name }) => looseName(name));
+    const names = shape.parameters.map(({ name }) => looseName(name).replace(/^.*\./, ""));
     const typed = shape.parameters.find(
-      ({ name, source }) => source === undefined && derived.includes(looseName(name)),
+      ({ source }, index) => source === undefined && derived.includes(names[index] ?? ""),
     );
     if (typed)
       throw new RowgateError("bad_parameter", {

@@ -76,6 +76,6 @@ export function describeRowError({ sheet }: Pick<Chunk, "sheet">, row: NumberedR
   );
 }
 
-export function auditsOnlyFailures({ plan }: Run, { runtime }: CallContext): boolean {
-  return engineNamed(plan?.engine ?? "", runtime).auditsOnlyFailures === true;
+export function auditsOnlyFailures({ plan, request }: Run, { runtime }: CallContext): boolean {
+  return request.audit === false || engineNamed(plan?.engine ?? "", runtime).auditsOnlyFailures === true;
 }

@@ -1,3 +1,5 @@
+import { canRead, needsAdministrator } from "../access/principal.js";
+import { builtInClasses } from "../classes/built-in-classes.js";
 import type { ClassDefinition } from "../classes/class-definition.js";
 import { splitRecordId } from "../classes/record-id.js";
 import { type FilterValue, filterConditions } from "../classes/search/filters.js";
@@ -21,6 +23,13 @@ const placeColumns = "ImportFileID,RowNumber";
 
 /** Searches ImportFileQueue like any class, while opening as few of its blocks as it can. */
 export const searchAudit: Search = async (target, request, context) => {
+  if (
+    request.filters.some((each) => nameOf(each) === "Before") ||
+    looseName(request.OrderBy ?? "").includes("before")
+  ) {
+    // It may hold values that the caller cannot read, which a filter would give away.
+    if (context.caller.principal.allow) throw needsAdministrator("Searching by Before");
+  }
   const usesSignature =
     request.SmartSearch !== undefined ||
     request.filters.some((each) => nameOf(each) === "Signature") ||
@@ -50,7 +59,13 @@ export const searchAudit: Search = async (target, request, context) => {
   });
 };
 
-async function withoutHidden(before: string, className: string, { catalogue }: CallContext): Promise<string> {
+async function withoutHidden(
+  before: string,
+  className: string,
+  { catalogue, caller }: CallContext,
+): Promise<string | null> {
+  if (!canRead(caller.principal, { className, builtIn: builtInClasses.some(({ name }) => name === className) }))
+    return null;
   if ((await catalogue.configuration()).Class.every(({ settings }) => !settings.HiddenColumns)) return before;
   const hidden =
     (await catalogue.find(className))?.columns.filter((column) => column.hidden).map(({ name }) => name) ?? [];
@@ -68,7 +83,7 @@ async function pageShortcut(
   const { filters, OrderBy, RecordStart: start, DisplaySize: size } = request;
   if (OrderBy || request.Filter || !filters.every((each) => wholeBlockColumns.includes(nameOf(each)))) return undefined;
   const bindings = new Bindings();
-  const conditions = await filterConditions(filters, target, bindings, context.catalogue);
+  const conditions = await filterConditions(filters, target, bindings, context);
   const { count, before, first, last } = await context.session.queryOne<
     Record<"count" | "before" | "first" | "last", string | null>
   >(

@@ -33,7 +33,7 @@ export const builtInClasses: readonly BuiltInClass[] = [
     Key: ["ImportFileTemplate"],
   },
   { name: "ImportFileMap", relation: "import_file_map", Key: ["ImportFileTemplateID", "ImportFileMap"] },
-  { name: "Attachment", relation: "attachment", attachable: true },
+  { name: "Attachment", relation: "attachment", attachable: true, HiddenColumns: ["TokenID"] },
   { name: "Message", relation: "message", attachable: true, Label: "Subject" },
   {
     name: "ConfigurationEntry",
@@ -43,6 +43,9 @@ export const builtInClasses: readonly BuiltInClass[] = [
   },
   { name: "Package", relation: "package", Key: ["Package"] },
   { name: "PackageMigration", relation: "package_migration", ReadOnly: true },
+  { name: "Queue", relation: "queue", ReadOnly: true, HiddenColumns: ["Call"] },
+  { name: "Schedule", relation: "schedule", ReadOnly: true, Label: "ScheduleLabel", HiddenColumns: ["Call", "Anchor"] },
+  { name: "Token", relation: "token", ReadOnly: true, HiddenColumns: ["Sha256"] },
   { name: "ObjectSubscription", relation: "object_subscription" },
 ];
 

@@ -1,9 +1,11 @@
 import { FileReply } from "../dispatch/reply.js";
 import { RowgateError } from "../errors.js";
-import { parseOutputFormat, renderReply } from "../output/render-reply.js";
+import { renderAnswer } from "../output/render-answer.js";
+import { parseOutputFormat } from "../output/render-reply.js";
 import { toRowSet } from "../output/reply-data.js";
-import { parseSignature } from "../signatures/parse-signature.js";
-import { isReport, noteReport } from "./exit-codes.js";
+import { isReport } from "../runs/run.js";
+import { parseRequest } from "../signatures/parse-request.js";
+import { noteReport } from "./exit-codes.js";
 import type { GlobalFlags } from "./load-config.js";
 import { printReport } from "./print-report.js";
 import { ProgressBar } from "./progress-bar.js";
@@ -25,24 +27,22 @@ export async function callCommand(signature: string, flags: CallFlags): Promise<
       hint: "Add > result.xlsx.",
     });
   }
-  const { shape } = parseSignature(signature);
+  const request = parseRequest(signature);
+  const { shape } = request.call;
   await withEngine(flags, (engine, signal) => {
     const bar = new ProgressBar(`${shape.className}/${shape.operation}`);
-    return engine.answer(
-      signature,
-      { file: flags.file, signal, onProgress: bar.update },
-      async (reply, format, className) => {
-        bar.clear();
-        const output = asked ?? format ?? (process.stdout.isTTY ? "table" : "json");
-        if (isReport(reply)) noteReport(reply);
-        if (output !== "table" || reply instanceof FileReply) {
-          await printAll(renderReply(reply, output === "table" ? "Json" : parseOutputFormat(output), className));
-        } else if (isReport(reply)) {
-          await printReport(reply, engine, false);
-        } else {
-          await printAll(writeTable(toRowSet(reply, className)));
-        }
-      },
-    );
+    return engine.answer(request, { file: flags.file, signal, onProgress: bar.update }, async (answer) => {
+      const { reply, format, className, transform } = answer;
+      bar.clear();
+      const output = asked ?? format ?? (process.stdout.isTTY ? "table" : "json");
+      if (isReport(reply)) noteReport(reply);
+      if (output !== "table" || transform || reply instanceof FileReply) {
+        await printAll((await renderAnswer(answer, output === "table" ? "Json" : parseOutputFormat(output))).content);
+      } else if (isReport(reply)) {
+        await printReport(reply, engine, false);
+      } else {
+        await printAll(writeTable(toRowSet(reply, className)));
+      }
+    });
   });
 }

@@ -4,12 +4,6 @@ export const exitCodes = { ok: 0, failed: 1, usage: 2, failedRows: 3 } as const;
 
 const unsuccessful: readonly string[] = ["Error", "Validation Error", "Validation Failed", "Cancelled", "Paused"];
 
-export function isReport(reply: unknown): reply is Report {
-  return (
-    typeof reply === "object" && reply !== null && ["ImportFileID", "Status", "Failed"].every((name) => name in reply)
-  );
-}
-
 /** Sets the exit code for a run's report. A failure outweighs failed rows, which outweigh success. */
 export function noteReport({ Status, Failed }: Report): void {
   if (unsuccessful.includes(Status)) process.exitCode = exitCodes.failed;

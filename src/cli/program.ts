@@ -58,6 +58,8 @@ export function createProgram(): Command {
       .option("--create", "make the table from the file if it is missing")
       .option("--operation <name>", "what each row calls (default: Save)")
       .option("--subscriber <name>", "whose SubscriberIDs the file has")
+      .option("--limit <n>", "try only the first rows", positiveInteger)
+      .option("--rate <n>", "the most rows a second", Number)
       .option("--param <name=value>", "a value for an xsl:param of the template's stylesheet; repeatable", addParameter)
       .option("--json", "print each report as a line of JSON"),
   ).action(async (files, _flags, command) =>
@@ -86,12 +88,41 @@ export function createProgram(): Command {
         "csv",
         "xml",
         "excel",
+        "html",
       ]),
     )
     .option("--json", "the same as --output json")
     .option("--file <path>", "a file for an operation that takes one, such as ImportFile/Create")
     .action(async (signature, _flags, command) =>
       (await import("./call-command.js")).callCommand(signature, command.optsWithGlobals()),
+    );
+
+  program
+    .command("apply")
+    .description("call a signature for each row of a query")
+    .argument("<query>", "such as 'Contact/Search?State=MA'")
+    .argument("<signature>", "such as 'Contact/Save?ID={ID}&State=NH'")
+    .option("--audit", "keep an audit row for every row, and not only for failures")
+    .option("--limit <n>", "try only the first rows", positiveInteger)
+    .option("--rate <n>", "the most rows a second", Number)
+    .option("--json", "print the report as JSON")
+    .action(async (query, signature, _flags, command) =>
+      (await import("./apply-command.js")).applyCommand(query, signature, command.optsWithGlobals()),
+    );
+
+  program
+    .command("token")
+    .description("make or revoke a token for HTTP calls")
+    .addArgument(new Argument("<action>").choices(["create", "revoke"]))
+    .argument("<name>")
+    .option(
+      "--allow <pattern>",
+      "such as 'Contact/*' or '*/Search'; repeatable (default: an administrator)",
+      (pattern: string, earlier: string[] = []) => [...earlier, pattern],
+    )
+    .option("--json", "print JSON")
+    .action(async (action, name, _flags, command) =>
+      (await import("./token-command.js")).tokenCommand(action, name, command.optsWithGlobals()),
     );
 
   program
@@ -107,7 +138,7 @@ export function createProgram(): Command {
     .command("work")
     .description("work on queued runs, and finish those that were cut off")
     .option("--until-idle", "stop when there is nothing left to do")
-    .option("--concurrency <n>", "how many runs to work on at a time (default: 2)", positiveInteger)
+    .option("--concurrency <n>", "how many runs and calls to work on at a time (default: 4)", positiveInteger)
     .option("--json", "print each report as a line of JSON")
     .action(async (_flags, command) => (await import("./work-command.js")).workCommand(command.optsWithGlobals()));
 

@@ -1,4 +1,4 @@
-import { RunningEngine } from "../library/engine.js";
+import { RunningEngine } from "../library/running-engine.js";
 import { type GlobalFlags, loadConfig } from "./load-config.js";
 import { say } from "./terminal.js";
 

@@ -7,6 +7,7 @@ export const lockSpaces = {
   classKeys: 0x52470003,
   worker: 0x52470004,
   className: 0x52470005,
+  message: 0x52470006,
 } as const;
 
 type LockSpace = keyof typeof lockSpaces;

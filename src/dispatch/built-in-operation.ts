@@ -8,7 +8,7 @@ import type { Operation, PreparedCall } from "./operation.js";
 export const idParameter = z.int32().positive();
 
 interface BuiltInDefinition<Schema extends z.ZodObject>
-  extends Pick<Operation, "summary" | "effects" | "commitsItself" | "takesFile"> {
+  extends Pick<Operation, "summary" | "effects" | "commitsItself" | "takesFile" | "repliesWithSecret"> {
   /** `Class/Operation`. */
   readonly name: string;
   readonly parameters: Schema;
@@ -23,6 +23,8 @@ export function builtInOperation<Schema extends z.ZodObject>(definition: BuiltIn
     ...details,
     className,
     name,
+    parameters,
+    takesOthers: parameters.def.catchall !== undefined,
     parameterNames: Object.keys(parameters.shape),
     async prepare(shape): Promise<PreparedCall> {
       const parse = bindParameters(fullName, parameters, shape);

@@ -1,4 +1,5 @@
 import type { Reach, Restriction } from "../access/allow-patterns.js";
+import { type Principal, rightsOf } from "../access/principal.js";
 import { Catalogue } from "../classes/catalogue.js";
 import type { Session } from "../database/session.js";
 import type { Runtime } from "../runtime.js";
@@ -24,7 +25,12 @@ export interface Progress {
 export interface Caller {
   /** Shown in the log of a run. */
   readonly name: string;
+  readonly principal: Principal;
   readonly signal: AbortSignal;
+  /** Refuses, as `needs_confirmation`, a call that could change anything. */
+  readonly onlyReads?: boolean | undefined;
+  /** Told of the run that this call begins, inside the transaction that begins it. */
+  readonly onRunBegun?: ((runId: number) => Promise<unknown>) | undefined;
   readonly upload?: Upload | undefined;
   /** A template that is not stored. */
   readonly template?: Template | undefined;
@@ -45,6 +51,12 @@ export interface CallContext {
   readonly template?: Template | undefined;
   /** The package that those rows install. */
   readonly packageName?: string | undefined;
+  /** How many runs this call is inside. */
+  readonly depth?: number | undefined;
+  /** The same each time that this row or queued call is tried. */
+  readonly idempotencyKey?: string | undefined;
+  /** The row may act outside the database before its turn, alongside its neighbours. */
+  readonly actsEarly?: boolean | undefined;
   /** The dispatcher's memory of shapes, which lasts as long as the catalogue. */
   readonly prepared: Map<string, { readonly call: PreparedCall; readonly reach: Reach }>;
 }
@@ -56,7 +68,7 @@ export function createContext(runtime: Runtime, caller: Caller, session: Session
     session,
     catalogue: new Catalogue(session, runtime.settings),
     order: new OrderGuard(1),
-    restrictions: [],
+    restrictions: [rightsOf(caller.principal)],
     prepared: new Map(),
   };
 }
@@ -69,4 +81,9 @@ export function forgetSchema(context: CallContext): void {
 
 export function onSession(context: CallContext, session: Session): CallContext {
   return { ...context, session, catalogue: new Catalogue(session, context.runtime.settings, context.catalogue) };
+}
+
+/** The context with the rights of someone else, such as whoever started a run. */
+export function withPrincipal(context: CallContext, principal: Principal): CallContext {
+  return { ...context, caller: { ...context.caller, principal }, restrictions: [rightsOf(principal)] };
 }

@@ -88,6 +88,11 @@ export class Dispatcher {
       return known.call;
     }
     const { operation, target, reach } = await this.resolve(shape, context);
+    if (operation.repliesWithSecret && context.depth !== undefined) {
+      throw new RowgateError("not_allowed", {
+        message: `${reach.className}/${operation.name} cannot be called for a row, as nobody would see its reply.`,
+      });
+    }
     const prepare = (plain: CallShape): Promise<PreparedCall> => operation.prepare(plain, target, context);
     const call = await (operation.parameterNames ? withLookups(shape, prepare, context) : prepare(shape));
     if (context.prepared.size >= mostPrepared) context.prepared.clear();

@@ -1,3 +1,4 @@
+import type { z } from "zod";
 import type { ClassDefinition } from "../classes/class-definition.js";
 import type { RowgateError } from "../errors.js";
 import type { CallShape, Value } from "../signatures/call.js";
@@ -30,6 +31,8 @@ export interface PreparedCall {
   runMany?: ((rows: readonly CallRow[], context: CallContext) => Promise<Outcome[]>) | undefined;
   /** Runs one row of an operation that has no `runMany`. Without this, `run` does, and the row is `Applied`. */
   runOne?: ((values: readonly Value[], context: CallContext) => Promise<Outcome>) | undefined;
+  /** See `Operation.concurrency`. */
+  readonly concurrency?: number | undefined;
   /** Whether these values say which record they are about. */
   hasKey?: ((values: readonly Value[]) => boolean) | undefined;
   /** What is wrong with these values whatever the database holds. */
@@ -45,6 +48,14 @@ export interface Operation {
   readonly effects: Effects;
   /** The parameters that a file's columns can match. Absent when they are the columns of the class. */
   readonly parameterNames?: readonly string[];
+  /** What its own parameters are, for reference pages. A search takes filters besides, and a write columns. */
+  readonly parameters?: z.ZodObject | undefined;
+  /** It hands the parameters that it does not know to a query or a stylesheet. */
+  readonly takesOthers?: boolean;
+  /** Its reply holds a secret, so it cannot be queued or be called for a row. */
+  readonly repliesWithSecret?: boolean;
+  /** How many of its rows may be under way at once. */
+  readonly concurrency?: number;
   /** It commits as it goes, so it is called outside any transaction. */
   readonly commitsItself?: boolean;
   /** It reads the file that came with the call. */
@@ -55,7 +66,7 @@ export interface Operation {
 
 /** An operation that every table has. */
 export function tableOperation(
-  details: Pick<Operation, "name" | "aliases" | "summary" | "effects">,
+  details: Pick<Operation, "name" | "aliases" | "summary" | "effects" | "parameters">,
   prepare: (shape: CallShape, target: ClassDefinition, context: CallContext) => PreparedCall | Promise<PreparedCall>,
 ): Operation {
   return {

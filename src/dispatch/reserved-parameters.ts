@@ -1,25 +1,25 @@
 import { RowgateError } from "../errors.js";
 import { type Call, filterParameters, textOf } from "../signatures/call.js";
-import { looseName } from "../signatures/names.js";
+import type { CallRequest } from "../signatures/parse-request.js";
+import { type ReservedName, reservedName } from "../signatures/reserved-names.js";
 import { givenTwice, requireAssignment } from "./bind-parameters.js";
+import type { ResolvedOperation } from "./dispatcher.js";
 
-export const reservedNames = ["Output", "Transform", "QueueName", "Schedule", "ScheduleLabel", "DryRun"] as const;
-
-export type ReservedName = (typeof reservedNames)[number];
-
-/** What a top-level call says about how it is to be run and answered. */
 export type Reserved = Partial<Record<ReservedName, string>>;
 
-export function reservedName(name: string): ReservedName | undefined {
-  return reservedNames.find((reserved) => looseName(reserved) === looseName(name));
-}
-
-/** Takes the reserved parameters out of a top-level call. */
-export function takeReserved(call: Call): { call: Call; reserved: Reserved } {
+/** Takes the reserved parameters out of a top-level call, but for those that are fields of the built-in class it is about. */
+export function takeReserved(
+  { call, when }: CallRequest,
+  { operation, target }: ResolvedOperation,
+): { call: Call; reserved: Reserved } {
+  const isOwnField = (name: ReservedName): boolean =>
+    when === "now" &&
+    target?.builtIn === true &&
+    (operation.parameterNames?.includes(name) ?? target.columnIndex.find(name) !== undefined);
   const reserved: Reserved = {};
   const rest = filterParameters(call, (parameter, value) => {
     const name = reservedName(parameter.name);
-    if (!name) return true;
+    if (!name || isOwnField(name)) return true;
     requireAssignment(parameter);
     if (name in reserved) throw givenTwice(name);
     reserved[name] = textOf(value) ?? "";
@@ -29,11 +29,13 @@ export function takeReserved(call: Call): { call: Call; reserved: Reserved } {
 }
 
 /** A reserved parameter that cannot be honoured is refused, never ignored. */
-export function refuseReserved(reserved: Reserved, { shape }: Call): void {
+export function refuseReserved(reserved: Reserved, { shape: { className, operation } }: Call): void {
   const [name] = Object.keys(reserved);
   if (name === undefined) return;
+  const remedy =
+    name === "DryRun" ? "Leave it out" : `Use ${className}/${name === "QueueName" ? "Queue" : "Schedule"}/${operation}`;
   throw new RowgateError("bad_parameter", {
-    message: `${shape.className}/${shape.operation} cannot honour ${name}, so it was not run.`,
-    hint: `Leave ${name} out. If it is a column, write ${shape.className}.${name}.`,
+    message: `${className}/${operation} cannot honour ${name}, so it was not run.`,
+    hint: `${remedy}. If ${name} is a column, write ${className}.${name}.`,
   });
 }

@@ -19,7 +19,7 @@ export async function withLookups(
   const parameters = shape.parameters.map((each) =>
     each.lookup ? { name: each.name, comparison: each.comparison } : each,
   );
-  const { run, runOne, runMany } = await prepare({ ...shape, parameters });
+  const { run, runOne, runMany, concurrency } = await prepare({ ...shape, parameters });
 
   async function resolve(
     rows: readonly (readonly Value[])[],
@@ -53,6 +53,7 @@ export async function withLookups(
   }
 
   return {
+    concurrency,
     run: async (values, context) => run(await resolveOne(values, context), context),
     runOne: runOne && (async (values, context) => runOne(await resolveOne(values, context), context)),
     runMany:

@@ -3,9 +3,9 @@ import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { RowgateError } from "../errors.js";
-import { scheduleRunJob } from "../queue/jobs.js";
+import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
 import { awaitRun } from "../runs/await-run.js";
-import { hasBegun, loadRun, type Run } from "../runs/run.js";
+import { hasBegun, lockOwnRun, type Run } from "../runs/run.js";
 import { canBecome, changeStatus, isActive } from "../runs/statuses.js";
 import {
   beginImport,
@@ -13,7 +13,6 @@ import {
   currentTemplate,
   type ImportParameters,
   importParameters,
-  standbySeconds,
 } from "./import-request.js";
 import { readProblems } from "./problems.js";
 
@@ -24,7 +23,7 @@ const problemsInReply = 100;
 
 function findOrCreate(id: number | undefined, parameters: ImportParameters, context: CallContext): Promise<Run> {
   if (id === undefined) return createImport(parameters, context);
-  if (!context.caller.upload && parameters.AttachmentID === undefined) return loadRun(context.session, id);
+  if (!context.caller.upload && parameters.AttachmentID === undefined) return lockOwnRun(id, context);
   throw new RowgateError("bad_parameter", { message: "Both an ID and a file were given.", hint: "Give one of them." });
 }
 
@@ -48,7 +47,7 @@ async function startImport(
     throw refuseStatus(run, "given other settings");
   }
   if (isActive(run.status)) return run;
-  if (!hasBegun(run) && canBecome(run.status, "Awaiting Import")) {
+  if (!hasBegun(run) && run.attachmentId !== null && canBecome(run.status, "Awaiting Import")) {
     return beginImport(run, isAsync ? "Queued" : "Awaiting Import", parameters, context);
   }
   if (run.status !== "Error" || run.report.Pending === 0) throw refuseStatus(run, "imported");
@@ -83,7 +82,8 @@ export const importOperations: readonly Operation[] = [
       const { session } = context;
       const { id } = await session.atomically(async () => {
         const run = await findOrCreate(ID, parameters, context);
-        if (hasBegun(run) || !canBecome(run.status, "Awaiting Validation")) throw refuseStatus(run, "validated");
+        if (hasBegun(run) || run.attachmentId === null || !canBecome(run.status, "Awaiting Validation"))
+          throw refuseStatus(run, "validated");
         return beginImport(run, "Awaiting Validation", parameters, context);
       });
       const { report } = await awaitRun(id, context);
@@ -117,7 +117,7 @@ export const importOperations: readonly Operation[] = [
     async run({ ID }, context) {
       const { session, caller } = context;
       await session.atomically(async () => {
-        const run = await loadRun(session, ID);
+        const run = await lockOwnRun(ID, context);
         if (!run.plan || run.report.Pending > 0) {
           throw new RowgateError("wrong_status", {
             message: `ImportFile ${ID} is ${run.status}, and not all its rows have run.`,

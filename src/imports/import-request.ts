@@ -1,12 +1,15 @@
 import { z } from "zod";
-import { openAttachment, storeAttachment } from "../attachments/attachment-store.js";
+import { needsAdministrator } from "../access/principal.js";
+import { openAttachment, requireReadable, storeAttachment } from "../attachments/attachment-store.js";
 import { idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
-import { scheduleRunJob } from "../queue/jobs.js";
+import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
 import { discardChunks } from "../runs/chunks.js";
+import { runPacing } from "../runs/pacing.js";
 import { insertRun, type Run, type RunRequest, updateRun } from "../runs/run.js";
 import { changeStatus, logStatus } from "../runs/statuses.js";
+import { parseSignaturePattern } from "../signatures/substitution.js";
 import { checkTemplate } from "../templates/check-template.js";
 import { mergeTemplates, type SourceSettings, sourceSchema, type Template } from "../templates/template.js";
 import { loadTemplate, templateIdOf } from "../templates/template-store.js";
@@ -29,6 +32,7 @@ export const importParameters = z
     Key: z.string().optional().describe("The columns that identify a record, such as Email."),
     Subscriber: z.string().optional().describe("Whose SubscriberIDs the file has."),
     Create: z.boolean().optional().describe("Make the table from the file if it is missing."),
+    ...runPacing,
     ...sourceParameters,
     FileName: z.string().optional().describe("A name for the file that comes with the call."),
     AttachmentID: idParameter.optional().describe("A stored file, in place of one that comes with the call."),
@@ -62,6 +66,8 @@ async function settingsOf(
     kind: "import",
     template: mergeTemplates(base, checkTemplate(given, "The import's settings")),
     create: Create ?? earlier?.request.create,
+    limit: parameters.Limit ?? earlier?.request.limit,
+    rate: parameters.Rate ?? earlier?.request.rate,
     documents: context.caller.documents ?? kept?.request.documents,
     parameters: {
       ...kept?.request.parameters,
@@ -79,7 +85,20 @@ export async function currentTemplate({ request, templateId }: Settings, context
   const stored = templateId === null ? {} : await loadTemplate(context.session, templateId);
   const template = checkTemplate(mergeTemplates(stored, request.template), "The template");
   await stylesheetFor(template, request, ownNames, context);
+  await refuseBeyondRights(template, request, context);
   return template;
+}
+
+/** Each row is checked when it runs. What the settings already show to be out of bounds is refused before the file is read. */
+async function refuseBeyondRights(
+  { Signature, Class, Operation = "Save" }: Template,
+  { create }: RunRequest,
+  context: CallContext,
+): Promise<void> {
+  if (!context.caller.principal.allow) return;
+  if (create) throw needsAdministrator("Making a table");
+  const called = Signature ? parseSignaturePattern(Signature) : Class && { className: Class, operation: Operation };
+  if (called) await context.runtime.dispatcher.resolve(called, context);
 }
 
 /** Stores the call's file and makes its ImportFile. Needs a transaction. */
@@ -99,21 +118,22 @@ export async function createImport(
     });
   }
   const attachmentId = upload ? await storeAttachment(session, upload, caller) : (parameters.AttachmentID ?? 0);
+  if (!upload) await requireReadable(attachmentId, context);
   const { name, size } = await openAttachment(session, attachmentId);
-  const run = await insertRun(session, {
-    ...settings,
-    request: { ...settings.request, ...origin },
-    name,
-    status: "Stored",
-    createdBy: caller.name,
-    attachmentId,
-  });
+  const run = await insertRun(
+    session,
+    {
+      ...settings,
+      request: { ...settings.request, ...origin },
+      name,
+      status: "Stored",
+      attachmentId,
+    },
+    caller,
+  );
   await logStatus(session, run, caller.name, `Stored ${size} bytes.`);
   return run;
 }
-
-/** While a caller sees its own run through, a job waits this long behind it in case the caller dies. */
-export const standbySeconds = 5;
 
 /** Fixes the run's template and sends it on to be read. Needs a transaction. */
 export async function beginImport(
@@ -137,7 +157,12 @@ export async function beginImport(
   };
   const begun = await changeStatus(session, run, to, { by: caller.name, reason: reasons[to] });
   await scheduleRunJob(session, run.id, to === "Queued" ? 0 : standbySeconds);
-  const changes = { request: settings.request, import_file_template_id: settings.templateId, template };
+  await caller.onRunBegun?.(run.id);
+  const changes = {
+    request: { ...settings.request, async: to === "Queued" },
+    import_file_template_id: settings.templateId,
+    template,
+  };
   await discardChunks(session, run.id);
   return (await updateRun(session, begun, { ...changes, plan: null, rows: 0, warnings: [] })) ?? begun;
 }

@@ -1,6 +1,6 @@
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
-import type { ByteSource } from "../formats/file-format.js";
+import type { ByteSource, RowBatch } from "../formats/file-format.js";
 import { storeRows } from "../runs/chunk-writer.js";
 import { type Run, updateRun } from "../runs/run.js";
 import { rowContext } from "../runs/run-chunk.js";
@@ -64,7 +64,7 @@ export async function readAndPlan(
   const count = await storeRows(
     session,
     run.id,
-    profiler.watch(engine.read(source, reading, run, runtime)),
+    firstRows(profiler.watch(engine.read(source, reading, run, runtime)), run.request.limit ?? Infinity, reading.warn),
     runtime.settings.chunkRows,
   );
   const tables: TablePlan[] = [];
@@ -87,4 +87,18 @@ export async function readAndPlan(
   const plan = { engine: engine.name, layout: file.layout, tables, createdClass };
   const signatures = tables.map(({ signature }) => signature ?? null);
   return (await updateRun(session, run, { plan, signatures, rows: count, warnings: [...file.warnings] })) ?? run;
+}
+
+/** The rest is still read, so that a trial of the first rows decides conventions, and finds a break, as the whole would. */
+async function* firstRows(
+  batches: AsyncIterable<RowBatch>,
+  limit: number,
+  warn: (message: string) => void,
+): AsyncIterable<RowBatch> {
+  let count = 0;
+  for await (const { table, rows } of batches) {
+    yield { table, rows: count + rows.length > limit ? rows.slice(0, Math.max(0, limit - count)) : rows };
+    count += rows.length;
+  }
+  if (count > limit) warn(`Only the first ${limit} of ${count} rows were tried, because of Limit.`);
 }

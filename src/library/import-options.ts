@@ -25,6 +25,10 @@ export interface ImportOptions extends SourceOptions {
   parameters?: Readonly<Record<string, string>> | undefined;
   /** Make the table from the file if it is missing. */
   create?: boolean | undefined;
+  /** Try only the first rows. */
+  limit?: number | undefined;
+  /** The most rows a second. */
+  rate?: number | undefined;
   /** Leave the run for a worker and do not wait. */
   async?: boolean | undefined;
   /** Stops waiting. The run keeps what it has done, and any worker can finish it. */
@@ -43,6 +47,8 @@ const otherOptionNames = [
   "subscriber",
   "parameters",
   "create",
+  "limit",
+  "rate",
   "async",
   "signal",
   "onProgress",
@@ -79,6 +85,8 @@ export function importCall(options: ImportOptions, storedName: string | undefine
   return callOf("ImportFile", "Import", {
     ...options.parameters,
     Template: storedName,
+    Limit: options.limit?.toString(),
+    Rate: options.rate?.toString(),
     Create: options.create?.toString(),
     Async: options.async?.toString(),
   });

@@ -10,12 +10,15 @@ import { asRefusal, pluginContext } from "./plugin-context.js";
 
 export function pluginOperation(plugin: OperationPlugin): Operation {
   const { summary = "", effects = "external", parameters = z.object({}) } = plugin;
+  const concurrency = plugin.concurrency ?? (effects === "external" ? 4 : 1);
   const [className = "", name = ""] = plugin.name.split("/");
   return {
     className,
     name,
     summary,
     effects,
+    concurrency,
+    parameters,
     parameterNames: Object.keys(parameters.shape),
     async prepare(shape): Promise<PreparedCall> {
       const parse = bindParameters(plugin.name, parameters, shape);
@@ -34,6 +37,7 @@ export function pluginOperation(plugin: OperationPlugin): Operation {
           const parsed = parse(values);
           return invoke((given) => plugin.run(parsed, given), context);
         },
+        concurrency,
         runMany: plugin.runMany && runMany,
         check: async (values) => problemsOf(() => parse(values)),
       };

@@ -3,14 +3,15 @@ import type { z } from "zod";
 import type { Effects } from "../dispatch/operation.js";
 import type { FileFormat } from "../formats/file-format.js";
 import type { Item } from "../output/reply-data.js";
+import type { ParameterValues } from "../signatures/parse-request.js";
 import type { XsltFunction } from "../transforms/xslt-function.js";
-
-export type ParameterValues = Readonly<Record<string, string | number | bigint | boolean | null | undefined>>;
 
 export interface PluginContext {
   /** The transaction of the call or the row. What is written through it commits with the audit row. */
   readonly tx: Knex;
   readonly signal: AbortSignal;
+  /** The same each time that this row or queued call is tried, for whatever must not act on it twice. */
+  readonly idempotencyKey: string;
   /** Calls another operation in the same transaction. */
   call<Reply = Item>(signature: string, parameters?: ParameterValues): Promise<Reply>;
 }
@@ -23,7 +24,9 @@ export interface OperationPlugin<Schema extends z.ZodObject = z.ZodObject> {
   readonly effects?: Effects;
   /** None when absent. Each value arrives as text, and is read as the number, boolean, list or object that this asks for. */
   readonly parameters?: Schema;
-  /** Throws to fail the call or the row. A list of objects is a reply of rows. */
+  /** How many rows may be under way at once: 4 for `external`, and otherwise 1. They reach `tx` in file order. */
+  readonly concurrency?: number;
+  /** Throws to fail the call or the row. A queued call is tried again if the error has `transient: true`. A list of objects is a reply of rows. */
   run(parameters: z.output<Schema>, context: PluginContext): unknown;
   /**
    * Runs a set of rows at once. An `Error` at a row's place in the result fails that row, for which nothing must have

@@ -22,7 +22,7 @@ export async function runBeforeSave(
 ): Promise<void> {
   for (const hook of hooksFor(target, context)) {
     if (!hook.beforeSave) continue;
-    const given = await pluginContext(context);
+    const given = await pluginContext({ ...context, actsEarly: false });
     const view = valuesView(target);
     for (const draft of drafts) {
       try {

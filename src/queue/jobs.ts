@@ -7,6 +7,11 @@ export const jobSchema = "rowgate_jobs";
 /** A job is only a reminder that a run needs a worker. The run's own rows say what is left, so a spare job does no harm. */
 export const runTask = "advance_run";
 
+export const callTask = "run_call";
+
+/** While a caller sees its own run through, a job waits this long behind it in case the caller dies. */
+export const standbySeconds = 5;
+
 const keyOf = (runId: number): string => `run:${runId}`;
 
 /** Takes effect when the caller's transaction commits. It replaces any job that the run has waiting. */
@@ -14,6 +19,18 @@ export async function scheduleRunJob(session: Session, runId: number, delaySecon
   await session.query(
     `select from ${jobSchema}.add_job($1, $2, run_at => clock_timestamp() + make_interval(secs => $3), job_key => $4)`,
     [runTask, JSON.stringify({ runId }), delaySeconds, keyOf(runId)],
+  );
+}
+
+export async function scheduleCallJob(
+  session: Session,
+  messageId: number,
+  queueName: string | null,
+  delaySeconds = 0,
+): Promise<void> {
+  await session.query(
+    `select from ${jobSchema}.add_job($1, $2, $3, clock_timestamp() + make_interval(secs => $4), job_key => $5)`,
+    [callTask, JSON.stringify({ messageId }), queueName, delaySeconds, `call:${messageId}`],
   );
 }
 

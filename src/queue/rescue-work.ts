@@ -1,14 +1,14 @@
 import { lockIsHeldSql } from "../database/locks.js";
 import type { Session } from "../database/session.js";
 import { activeStatuses } from "../runs/statuses.js";
-import { jobSchema, runTask, scheduleRunJob } from "./jobs.js";
+import { jobSchema, runTask, scheduleCallJob, scheduleRunJob } from "./jobs.js";
 
 /** The lock that a worker's connection holds for as long as the worker lives. */
 export const workerLockSql = (poolIdSql: string): string => `hashtext(${poolIdSql}) & 2147483647`;
 
 /**
  * Frees the jobs of dead workers, which graphile-worker would leave locked for four hours, and brings forward the job of
- * every run that nobody is working on. Returns whether any run is unfinished.
+ * every run that nobody is working on. Returns whether any run or call is unfinished.
  */
 export async function rescueWork(session: Session): Promise<boolean> {
   await session.query(
@@ -25,5 +25,12 @@ export async function rescueWork(session: Session): Promise<boolean> {
     [activeStatuses, runTask],
   );
   for (const { id, abandoned } of runs) if (abandoned) await scheduleRunJob(session, id);
-  return runs.length > 0;
+  const { unfinished, lost } = await session.queryOne<{ unfinished: boolean; lost: [number, string | null][] | null }>(
+    `select count(*) > 0 as unfinished, json_agg(json_build_array(q.message_id, q.queue_name)) filter (
+       where q.status = 'Running' and q.updated_date < now() - interval '10 seconds' and not ${lockIsHeldSql("message", "q.message_id")}
+         and not exists (select from ${jobSchema}.jobs j where j.key = 'call:' || q.message_id and j.locked_at is null)) as lost
+     from rowgate.queue q where q.status in ('Queued', 'Running')`,
+  );
+  for (const [id, queueName] of lost ?? []) await scheduleCallJob(session, id, queueName);
+  return runs.length > 0 || unfinished;
 }

@@ -1,22 +1,24 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Logger, runTaskList } from "graphile-worker";
-import { createPool } from "../database/database.js";
+import { createPool, Database } from "../database/database.js";
 import { isLostConnection } from "../database/database-errors.js";
 import { lock, unlock } from "../database/locks.js";
-import { createContext } from "../dispatch/call-context.js";
+import { type CallContext, createContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
 import { advanceRun } from "../runs/advance-run.js";
 import type { Report } from "../runs/run.js";
 import { isActive } from "../runs/statuses.js";
 import type { Runtime } from "../runtime.js";
-import { jobSchema, runTask, scheduleRunJob } from "./jobs.js";
+import { callTask, jobSchema, runTask, scheduleRunJob } from "./jobs.js";
+import { runQueuedCall } from "./queued-calls.js";
 import { rescueWork, workerLockSql } from "./rescue-work.js";
+import { fireDueSchedules } from "./schedules.js";
 
 export interface WorkOptions {
-  /** Return once no run is unfinished. */
+  /** Return once no run or queued call is unfinished. */
   untilIdle?: boolean | undefined;
-  /** How many runs to work on at a time. 2 when absent. */
+  /** How many runs and calls to work on at a time. 4 when absent. */
   concurrency?: number | undefined;
   /** Stops the worker. What it was doing is rolled back to the last chunk, and left for the next worker. */
   signal?: AbortSignal | undefined;
@@ -30,43 +32,50 @@ const busyRunDelaySeconds = 3;
 
 /** Works on queued and abandoned runs until `signal` stops it, or until there are none. */
 export async function work(runtime: Runtime, options: WorkOptions & { signal: AbortSignal }): Promise<void> {
-  const { concurrency = 2 } = options;
+  const { concurrency = 4 } = options;
   const pgPool = createPool(runtime.database.url, concurrency + 1);
   const logger = new Logger(() => (level, message) => {
     if (level === "error" && !options.signal.aborted) runtime.log(message.split("\n")[0] ?? "");
   });
+  // Its own connections, so that neither a busy worker nor a busy server can starve the other.
+  const database = new Database(runtime.database.url, concurrency * 2 + 1);
+  const own = { ...runtime, database };
+  const name = `worker ${hostname()}:${process.pid}`;
+  const asWorker = (task: (context: CallContext) => Promise<void>): Promise<void> =>
+    database.withSession((session) =>
+      task(createContext(own, { name, principal: { name }, signal: options.signal }, session)),
+    );
   const pool = runTaskList(
     { schema: jobSchema, concurrency, noHandleSignals: true, pollInterval: 1000, logger },
-    { [runTask]: (payload) => advanceInTurn((payload as { runId: number }).runId, runtime, options) },
+    {
+      [runTask]: (payload) =>
+        asWorker((context) => advanceInTurn((payload as { runId: number }).runId, context, options)),
+      [callTask]: (payload) =>
+        asWorker((context) => runQueuedCall((payload as { messageId: number }).messageId, context)),
+    },
     pgPool,
   );
   try {
-    await supervise(runtime, pool.id, options);
+    await supervise(own, pool.id, options);
   } finally {
     await pool.gracefulShutdown();
-    await pgPool.end();
+    await Promise.all([pgPool.end(), database.close()]);
   }
 }
 
-async function advanceInTurn(
-  runId: number,
-  runtime: Runtime,
-  options: WorkOptions & { signal: AbortSignal },
-): Promise<void> {
-  const caller = { name: `worker ${hostname()}:${process.pid}`, signal: options.signal };
-  await runtime.database.withSession(async (session) => {
-    try {
-      const run = await advanceRun(runId, createContext(runtime, caller, session), Date.now() + sliceMilliseconds);
-      if (run && !isActive(run.status)) options.onReport?.(run.report);
-      else await scheduleRunJob(session, runId, run ? 0 : busyRunDelaySeconds);
-    } catch (error) {
-      if (options.signal.aborted) await scheduleRunJob(session, runId);
-      else if (!(error instanceof RowgateError && error.code === "not_found")) throw error;
-    }
-  });
+async function advanceInTurn(runId: number, context: CallContext, { onReport }: WorkOptions): Promise<void> {
+  const { session, caller } = context;
+  try {
+    const run = await advanceRun(runId, context, Date.now() + sliceMilliseconds);
+    if (run && !isActive(run.status)) onReport?.(run.report);
+    else await scheduleRunJob(session, runId, run ? 0 : busyRunDelaySeconds);
+  } catch (error) {
+    if (caller.signal.aborted) await scheduleRunJob(session, runId);
+    else if (!(error instanceof RowgateError && error.code === "not_found")) throw error;
+  }
 }
 
-/** Shows other workers that this one lives, and rescues the work of those that do not. */
+/** Shows other workers that this one lives, fires schedules, and rescues the work of those that do not. */
 async function supervise(
   runtime: Runtime,
   poolId: string,
@@ -80,7 +89,11 @@ async function supervise(
         const { id } = await session.queryOne<{ id: number }>(`select ${workerLockSql("$1")} as id`, [poolId]);
         await lock(session, "worker", id);
         try {
-          while (!signal.aborted && ((await rescueWork(session)) || !untilIdle)) await pause(untilIdle ? 250 : 2000);
+          while (!signal.aborted) {
+            await fireDueSchedules(session);
+            if (!(await rescueWork(session)) && untilIdle) return;
+            await pause(untilIdle ? 250 : 1000);
+          }
         } finally {
           await unlock(session, "worker", id);
         }

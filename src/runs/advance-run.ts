@@ -8,6 +8,7 @@ import { cancelRunJob } from "../queue/jobs.js";
 import { RowsTaken } from "./chunks.js";
 import { endRun } from "./end-run.js";
 import { hasBegun, loadRun, type Run, reportProgress } from "./run.js";
+import { withRightsOf } from "./run-chunk.js";
 import { runPending } from "./run-pending.js";
 import { type ActiveStatus, changeStatus, isActive } from "./statuses.js";
 
@@ -18,7 +19,10 @@ const mostRetries = 25;
 const steps: Record<ActiveStatus, (run: Run, context: CallContext, deadline: number) => Promise<Run>> = {
   Queued: (run, { session, caller }) =>
     session.atomically(() =>
-      changeStatus(session, run, "Awaiting Import", { by: caller.name, reason: "Its turn came." }),
+      changeStatus(session, run, run.plan ? "Pending" : "Awaiting Import", {
+        by: caller.name,
+        reason: "Its turn came.",
+      }),
     ),
   "Awaiting Validation": validateImport,
   "Awaiting Import": readImport,
@@ -39,7 +43,7 @@ export async function advanceRun(id: number, context: CallContext, deadline = In
     while (isActive(run.status) && Date.now() < deadline) {
       caller.signal.throwIfAborted();
       const before = run;
-      run = await steps[run.status](run, context, deadline).catch((error) =>
+      run = await takeStep(run, run.status, context, deadline).catch((error) =>
         recover(error, before, retries++, context),
       );
       if (run.status !== before.status || run.report.Pending !== before.report.Pending) retries = 0;
@@ -50,6 +54,12 @@ export async function advanceRun(id: number, context: CallContext, deadline = In
   } finally {
     await unlock(session, "run", id);
   }
+}
+
+/** Rights are read again for each step, and a step of rows is kept short so that a revoked token stops its run. */
+async function takeStep(run: Run, status: ActiveStatus, context: CallContext, deadline: number): Promise<Run> {
+  const until = run.tokenId === null ? deadline : Math.min(deadline, Date.now() + 2000);
+  return steps[status](run, await withRightsOf(run, context), until);
 }
 
 /** The step has been rolled back. A conflict is tried again, and any other fault of the run's own ends it. */
@@ -73,6 +83,6 @@ async function recover(error: unknown, before: Run, retries: number, context: Ca
 
 function whatBecameOfTheRows(run: Run): string {
   if (run.status === "Ending") return "";
-  if (!hasBegun(run)) return "Nothing was imported.";
-  return `${run.report.Pending} rows have not run: ImportFile/Import?ID=${run.id} goes on with them.`;
+  if (!hasBegun(run)) return run.request.kind === "import" ? "Nothing was imported." : "No row has run.";
+  return `${run.report.Pending} rows have not run: ImportFile/Resume?ID=${run.id} goes on with them.`;
 }

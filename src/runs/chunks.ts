@@ -91,15 +91,6 @@ export async function unpackChunk(
   return { firstRow, tableIndex, sheet, rows };
 }
 
-export function unpackPending(packed: PackedChunk): Promise<Chunk> {
-  const bounds = (packed.pending.match(/\d+/g) ?? []).map(Number);
-  let passed = 0;
-  return unpackChunk(packed, (rowNumber) => {
-    while (rowNumber >= (bounds[passed] ?? Infinity)) passed++;
-    return passed % 2 === 1;
-  });
-}
-
 /** Yields the run's chunks in order. */
 export async function* readChunks(session: Session, runId: number): AsyncIterable<Chunk> {
   let packed = await fetchChunk(session, runId, "after", 0);

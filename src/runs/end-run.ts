@@ -27,6 +27,7 @@ export async function endRun(run: Run, context: CallContext): Promise<Run> {
         const reply = await runtime.dispatcher.call(callMaker(plan)(cells, 1), {
           ...rowContext(run, context),
           restrictions: [],
+          idempotencyKey: `${run.key}-end`,
         });
         if (reply instanceof RowSet) for await (const _ of reply.batches);
       }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { requireOwner } from "../access/principal.js";
 import { auditsOnlyFailures, writeAudit } from "../audit/record-results.js";
 import { reopenFailed } from "../audit/reopen-failed.js";
 import { searchAudit } from "../audit/search-audit.js";
@@ -9,7 +10,7 @@ import { type RowStatus, rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
 import { claimRows, fetchChunk, unpackChunk } from "./chunks.js";
 import { addCounts, loadRun } from "./run.js";
-import { runChunk } from "./run-chunk.js";
+import { runChunk, withRightsOf } from "./run-chunk.js";
 import type { Status } from "./statuses.js";
 
 const processable: readonly Status[] = ["Pending", "Paused", "Ending", "Complete", "Error"];
@@ -34,6 +35,7 @@ export const processRow = builtInOperation({
       });
     }
     const run = await loadRun(session, runId);
+    requireOwner(context.caller.principal, run.tokenId, `ImportFile ${runId}`);
     if (!processable.includes(run.status) || (run.template?.MaxFailed !== undefined && run.status !== "Complete")) {
       throw new RowgateError("wrong_status", {
         message: `ImportFile ${runId} is ${run.status}, so its rows cannot be run.`,
@@ -45,7 +47,12 @@ export const processRow = builtInOperation({
     if (packed) {
       await claimRows(session, runId, packed, `{[${rowNumber},${rowNumber}]}`);
       const chunk = await unpackChunk(packed, (number) => number === rowNumber);
-      const counts = await writeAudit(context, run, chunk, await runChunk(run, chunk, context));
+      const counts = await writeAudit(
+        context,
+        run,
+        chunk,
+        await runChunk(run, chunk, await withRightsOf(run, context)),
+      );
       await addCounts(session, runId, counts);
       status = rowStatuses.find((each) => counts[each] > 0);
     }

@@ -3,7 +3,8 @@ import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
 import { failed, type Outcome } from "../dispatch/outcome.js";
 import { describeError, RowgateError } from "../errors.js";
 import { dropCreatedTable } from "../imports/create-table.js";
-import { claimRows, fetchChunk, unpackPending } from "./chunks.js";
+import { claimRows } from "./chunks.js";
+import { PendingRows } from "./pending-rows.js";
 import { addCounts, emptyCounts, loadRun, type Run, reportProgress, sumCounts } from "./run.js";
 import { runChunks } from "./run-chunks.js";
 import { type Spool, withSpool } from "./spool.js";
@@ -34,7 +35,7 @@ export function runAllOrNothing(run: Run, maxFailed: string, context: CallContex
       counts = sumCounts(counts, await writeAudit(context, run, chunk, results));
       const failure = results.find(({ outcome }) => outcome.status === "Failed");
       if (failure?.outcome.error) firstError ??= describeRowError(chunk, failure.row, failure.outcome.error);
-      await spool.put(chunk.firstRow, results.map(keep));
+      await spool.put(chunk.firstRow, [...((await spool.get(chunk.firstRow)) ?? []), ...results.map(keep)]);
       const done = Object.values(counts).reduce((sum, count) => sum + count);
       reportProgress({ ...run, report: { ...report, Pending: report.Pending - done } }, caller);
       // The run's own row is written only at the end, so that a Cancel need not wait for this transaction.
@@ -81,21 +82,18 @@ function keep({ outcome, signature }: RowResult): KeptResults[number] {
 async function auditRollback(run: Run, spool: Spool<KeptResults>, context: CallContext): Promise<Run> {
   const { session } = context;
   let counts = emptyCounts();
-  for (
-    let packed = await fetchChunk(session, run.id, "pendingAfter", 0);
-    packed;
-    packed = await fetchChunk(session, run.id, "pendingAfter", packed.firstRow)
-  ) {
-    const kept = (await spool.get(packed.firstRow)) ?? [];
-    const results = (await unpackPending(packed)).rows.map((row, index): RowResult => {
+  const pending = new PendingRows(session, run.id);
+  for (let slice = await pending.next(); slice; slice = await pending.next()) {
+    const kept = (await spool.get(slice.firstRow)) ?? [];
+    const results = (await slice.unpack()).rows.map((row, index): RowResult => {
       const [message, signature] = kept[index] ?? [];
       const outcome: Outcome = message
         ? failed(new RowgateError("record_refused", { message }))
         : { status: "Skipped" };
       return { row, outcome, signature: signature ?? undefined };
     });
-    await claimRows(session, run.id, packed, packed.pending);
-    counts = sumCounts(counts, await writeAudit(context, run, packed, results));
+    await claimRows(session, run.id, slice, slice.ranges);
+    counts = sumCounts(counts, await writeAudit(context, run, slice, results));
   }
   return addCounts(session, run.id, counts);
 }

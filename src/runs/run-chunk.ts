@@ -1,6 +1,8 @@
 import { fileRestriction } from "../access/file-restriction.js";
+import { rightsOf } from "../access/principal.js";
+import { currentRights } from "../access/tokens.js";
 import type { RowResult } from "../audit/record-results.js";
-import type { CallContext } from "../dispatch/call-context.js";
+import { type CallContext, withPrincipal } from "../dispatch/call-context.js";
 import { failed } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
 import { engineNamed, type TablePlan, type Translate } from "../imports/import-engine.js";
@@ -10,6 +12,11 @@ import type { Chunk, NumberedRow } from "./chunks.js";
 import type { Run } from "./run.js";
 import { runCalls } from "./run-calls.js";
 
+/** A run's rows have the rights of whoever started it, as those are now. */
+export async function withRightsOf(run: Run, context: CallContext): Promise<CallContext> {
+  return withPrincipal(context, await currentRights(context.session, run.tokenId, run.createdBy));
+}
+
 /** The context in which a run's rows are called. */
 export function rowContext(run: Run, context: CallContext): CallContext {
   const template = run.template ?? {};
@@ -17,10 +24,21 @@ export function rowContext(run: Run, context: CallContext): CallContext {
   const fileNamesCalls = run.plan?.tables.some((table) => !table.calls) ?? false;
   return {
     ...context,
-    caller: { ...context.caller, upload: undefined, template: undefined, documents: undefined },
+    caller: {
+      ...context.caller,
+      upload: undefined,
+      onRunBegun: undefined,
+      onProgress: undefined,
+      template: undefined,
+      documents: undefined,
+    },
     template,
     packageName,
-    restrictions: [fileRestriction(template, fileNamesCalls, packageName !== undefined)],
+    depth: (run.request.depth ?? 0) + 1,
+    restrictions: [
+      rightsOf(context.caller.principal),
+      ...(run.request.kind === "import" ? [fileRestriction(template, fileNamesCalls, packageName !== undefined)] : []),
+    ],
   };
 }
 
@@ -54,7 +72,11 @@ export async function runChunk(run: Run, chunk: Chunk, outer: CallContext): Prom
   const context = rowContext(run, outer);
   const translated = await translateChunk(run, chunk, context);
   const calls = translated.filter((call): call is Call => !(call instanceof RowgateError));
-  const outcomes = await runCalls(calls, context);
+  const outcomes = await runCalls(
+    calls,
+    context,
+    (call) => `${run.key}-${chunk.rows[translated.indexOf(call)]?.number}`,
+  );
   const keepsSignatures = tablePlanOf(run, chunk).calls === undefined;
   let next = 0;
   return chunk.rows.map((row, index) => {

@@ -1,13 +1,15 @@
 import type { RowResult } from "../audit/record-results.js";
 import { type CallContext, onSession } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
-import { type ChunkPlace, claimRows, fetchChunk, type PackedChunk, unpackPending } from "./chunks.js";
+import { type ChunkPlace, claimRows } from "./chunks.js";
+import { Pacer } from "./pacing.js";
+import { PendingRows, type Slice } from "./pending-rows.js";
 import type { Run } from "./run.js";
 import { runChunk } from "./run-chunk.js";
 
 /**
- * Runs pending chunks in order, until none is left, `deadline` passes, the caller stops, or `record` returns false. Each
- * is one transaction, in which `record` writes its audit rows, so that they commit with their changes.
+ * Runs pending rows in order, until none is left, `deadline` passes, the caller stops, or `record` returns false. Each
+ * slice is one transaction, in which `record` writes its audit rows, so that they commit with their changes.
  */
 export async function runChunks(
   run: Run,
@@ -16,45 +18,61 @@ export async function runChunks(
   record: (chunk: ChunkPlace, results: readonly RowResult[]) => Promise<boolean>,
 ): Promise<void> {
   const { session, caller } = context;
-  const first = await fetchChunk(session, run.id, "pendingAfter", 0);
-  let next = first && new ChunkTurn(run, first, context, Promise.resolve());
+  const pending = new PendingRows(session, run.id);
+  const firstSize = await firstSliceSize(run, context);
+  const pacer = new Pacer(run, firstSize);
+  // Slices that are sized by the one before cannot be prepared early, and nor can a package, which changes what classes there are.
+  const overlaps = firstSize === undefined && !run.request.packageName;
+  const nextTurn = async (goodTime?: () => Promise<void>): Promise<Turn | undefined> => {
+    const slice = await pending.next(pacer.size);
+    return slice && new Turn(run, slice, context, goodTime?.());
+  };
+
+  let next = await nextTurn();
   try {
-    for (let goesOn = true; next && goesOn && !caller.signal.aborted; ) {
-      const { packed } = next;
-      const turn: ChunkTurn = next;
-      goesOn = await session.atomically(async () => {
-        await claimRows(session, run.id, packed, packed.pending);
-        const following =
-          Date.now() < deadline ? await fetchChunk(session, run.id, "pendingAfter", packed.firstRow) : undefined;
-        // A package changes what classes there are, so nothing of it can be resolved early.
-        const goodTime = run.request.packageName ? new Promise<void>(() => undefined) : session.whenServerBusy();
-        next = following && new ChunkTurn(run, following, context, goodTime);
-        return record(packed, await turn.take());
+    while (next && !caller.signal.aborted) {
+      const turn: Turn = next;
+      const startedAt = Date.now();
+      const hasTime = startedAt < deadline;
+      const goesOn = await session.atomically(async () => {
+        await claimRows(session, run.id, turn.slice, turn.slice.ranges);
+        next = overlaps && hasTime ? await nextTurn(() => session.whenServerBusy()) : undefined;
+        return record(turn.slice, await turn.take());
       });
+      if (!goesOn || !(await pacer.finishTurn(turn.slice.size, startedAt, context))) return;
+      if (!overlaps && hasTime) next = await nextTurn();
     }
   } finally {
     next?.abandon();
   }
 }
 
+/** Record writes take whole chunks. Anything else may be slow, so it starts small and grows while it proves quick. */
+async function firstSliceSize({ plan }: Run, context: CallContext): Promise<number | undefined> {
+  const shape = plan?.tables[0]?.calls?.shape;
+  if (!shape) return context.runtime.plugins.operations.length > 0 ? 8 : 500;
+  const { operation } = await context.runtime.dispatcher.resolve(shape, context);
+  return operation.className === undefined && !operation.commitsItself ? undefined : (operation.concurrency ?? 1);
+}
+
 /**
- * A chunk whose rows are converted while the server works on the chunk before, and whose first statement waits for its
- * turn. The database sees exactly what it would if one chunk began only when the other had ended.
+ * A slice whose rows are converted while the server works on the slice before, and whose first statement waits for its
+ * turn. The database sees exactly what it would if one began only when the other had ended.
  */
-class ChunkTurn {
-  readonly packed: PackedChunk;
+class Turn {
+  readonly slice: Slice;
   readonly #results: Promise<RowResult[]>;
   #begin: () => void = () => undefined;
   #refuse: (reason: Error) => void = () => undefined;
 
-  constructor(run: Run, packed: PackedChunk, context: CallContext, goodTime: Promise<void>) {
+  constructor(run: Run, slice: Slice, context: CallContext, goodTime: Promise<void> | undefined) {
     const turn = new Promise<void>((resolve, reject) => {
       this.#begin = resolve;
       this.#refuse = reject;
     });
-    this.packed = packed;
-    this.#results = Promise.race([goodTime, turn])
-      .then(() => unpackPending(packed))
+    this.slice = slice;
+    this.#results = Promise.race([goodTime ?? turn, turn])
+      .then(() => slice.unpack())
       .then((chunk) => runChunk(run, chunk, onSession(context, context.session.after(turn))));
     this.#results.catch(() => undefined);
   }
@@ -65,6 +83,6 @@ class ChunkTurn {
   }
 
   abandon(): void {
-    this.#refuse(new RowgateError("interrupted", { message: "This chunk's turn never came." }));
+    this.#refuse(new RowgateError("interrupted", { message: "This slice's turn never came." }));
   }
 }

@@ -1,6 +1,7 @@
+import { requireOwner } from "../access/principal.js";
 import type { Session } from "../database/session.js";
 import { Bindings, storableText } from "../database/sql-text.js";
-import type { Caller } from "../dispatch/call-context.js";
+import type { CallContext, Caller } from "../dispatch/call-context.js";
 import { type RowStatus, rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
 import type { RunPlan } from "../imports/import-engine.js";
@@ -9,7 +10,7 @@ import type { Status } from "./statuses.js";
 
 /** What the caller asked for. */
 export interface RunRequest {
-  readonly kind: "import";
+  readonly kind: "import" | "apply";
   /** Settings of the call itself, over those of any stored template. */
   readonly template: Template;
   /** Make the table if it is missing. */
@@ -18,6 +19,15 @@ export interface RunRequest {
   readonly documents?: Readonly<Record<string, string>> | undefined;
   /** The call's parameters, for a stylesheet. */
   readonly parameters?: Readonly<Record<string, string>> | undefined;
+  /** False keeps audit rows for failures only. */
+  readonly audit?: boolean | undefined;
+  readonly limit?: number | undefined;
+  /** The most rows a second. */
+  readonly rate?: number | undefined;
+  /** Its caller did not wait for it. */
+  readonly async?: boolean | undefined;
+  /** How many runs it is inside. */
+  readonly depth?: number | undefined;
   /** Present when the run installs a package. */
   readonly packageName?: string | undefined;
 }
@@ -33,6 +43,14 @@ export interface Report extends Counts {
   Pending: number;
   Error: string | null;
   Warnings: string[];
+  /** For an Apply or a Batch: the rows that succeeded. */
+  RowsAffected?: number;
+}
+
+export function isReport(reply: unknown): reply is Report {
+  return (
+    typeof reply === "object" && reply !== null && ["ImportFileID", "Status", "Failed"].every((name) => name in reply)
+  );
 }
 
 export interface Run {
@@ -40,6 +58,9 @@ export interface Run {
   readonly status: Status;
   readonly report: Report;
   readonly createdBy: string;
+  readonly tokenId: number | null;
+  /** Tells this run from any other, in any database. */
+  readonly key: string;
   readonly request: RunRequest;
   readonly templateId: number | null;
   readonly attachmentId: number | null;
@@ -52,22 +73,35 @@ export interface Run {
 
 const countColumn = (status: RowStatus): string => status.toLowerCase();
 
-const runColumns = `
-  import_file_id as id, status, created_by as "createdBy", request, import_file_template_id as "templateId",
-  pre_transform_id as "attachmentId", post_transform_id as "transformedId", template, plan,
-  json_build_object('ImportFileID', import_file_id, 'ImportFile', import_file, 'Status', status, 'Rows', rows,
-    ${rowStatuses.map((status) => `'${status}', ${countColumn(status)}`).join(", ")},
-    'Pending', pending, 'Error', error, 'Warnings', warnings) as report`;
+const reportMembers = `'ImportFileID', import_file_id, 'ImportFile', import_file, 'Status', status, 'Rows', rows,
+  ${rowStatuses.map((status) => `'${status}', ${countColumn(status)}`).join(", ")},
+  'Pending', pending, 'Error', error, 'Warnings', warnings`;
 
-export interface NewRun extends Pick<Run, "status" | "createdBy" | "request" | "templateId" | "attachmentId"> {
+const runColumns = `
+  import_file_id as id, status, created_by as "createdBy", token_id as "tokenId",
+  format('%s-%s', (extract(epoch from created_date) * 1e6)::bigint, import_file_id) as key, request, import_file_template_id as "templateId",
+  pre_transform_id as "attachmentId", post_transform_id as "transformedId", template, plan,
+  case request ->> 'kind'
+    when 'apply' then json_build_object(${reportMembers}, 'RowsAffected', rows - skipped - failed - pending)
+    else json_build_object(${reportMembers}) end as report`;
+
+export interface NewRun extends Pick<Run, "status" | "request" | "templateId" | "attachmentId"> {
   readonly name: string;
 }
 
-export function insertRun(session: Session, run: NewRun): Promise<Run> {
+export function insertRun(session: Session, run: NewRun, { name, principal }: Caller): Promise<Run> {
   return session.queryOne<Run>(
-    `insert into rowgate.import_file (import_file, status, created_by, request, import_file_template_id, pre_transform_id)
-     values ($1, $2, $3, $4, $5, $6) returning ${runColumns}`,
-    [storableText(run.name), run.status, run.createdBy, JSON.stringify(run.request), run.templateId, run.attachmentId],
+    `insert into rowgate.import_file (import_file, status, created_by, request, import_file_template_id, pre_transform_id, token_id)
+     values ($1, $2, $3, $4, $5, $6, $7) returning ${runColumns}`,
+    [
+      storableText(run.name),
+      run.status,
+      name,
+      JSON.stringify(run.request),
+      run.templateId,
+      run.attachmentId,
+      principal.tokenId,
+    ],
   );
 }
 
@@ -79,6 +113,14 @@ export async function loadRun(session: Session, id: number): Promise<Run> {
     message: `No ImportFile has the ID ${id}.`,
     hint: "Look for it with ImportFile/Search.",
   });
+}
+
+/** The run as it stands once any chunk that is committing has, for a caller who may steer it. Needs a transaction. */
+export async function lockOwnRun(id: number, { session, caller }: CallContext): Promise<Run> {
+  await session.query("select from rowgate.import_file where import_file_id = $1 for no key update", [id]);
+  const run = await loadRun(session, id);
+  requireOwner(caller.principal, run.tokenId, `ImportFile ${id}`);
+  return run;
 }
 
 interface RunChanges {

@@ -7,7 +7,7 @@ const beforeImport = ["Queued", "Awaiting Validation", "Awaiting Import", "Cance
 
 const nextStatuses = {
   Stored: beforeImport,
-  Queued: ["Awaiting Import", "Duplicate", "Paused", "Cancelled", "Error"],
+  Queued: ["Awaiting Import", "Pending", "Duplicate", "Paused", "Cancelled", "Error"],
   "Awaiting Validation": ["Validated", "Validation Failed", "Cancelled", "Error"],
   Validated: beforeImport,
   "Validation Failed": beforeImport,

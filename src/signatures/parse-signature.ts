@@ -25,10 +25,7 @@ export function splitSignature(signature: string, splitQuery: (query: string) =>
   if (segments.length === 3 && /\.ashx$/i.test(segments[1] ?? "")) segments.shift();
   const [className, operation] = segments;
   if (segments.length !== 2 || !className || !operation || /[&=]/.test(operation)) {
-    throw new RowgateError("bad_signature", {
-      message: `${quoteValue(signature)} is not a method signature.`,
-      hint: "Write Class/Operation?Name=Value&Name=Value, as in Contact/Search?State=MA.",
-    });
+    throw notASignature(signature);
   }
   const pairs = queryStart < 0 ? [] : splitQuery(signature.slice(queryStart + 1));
   return {
@@ -38,7 +35,14 @@ export function splitSignature(signature: string, splitQuery: (query: string) =>
   };
 }
 
-function splitPair(pair: string): SignatureParts["parameters"][number] {
+export function notASignature(text: string): RowgateError {
+  return new RowgateError("bad_signature", {
+    message: `${quoteValue(text)} is not a method signature.`,
+    hint: "Write Class/Operation?Name=Value&Name=Value, as in Contact/Search?State=MA.",
+  });
+}
+
+export function splitPair(pair: string): SignatureParts["parameters"][number] {
   const found = /!=|>=|<=|~=|[=<>]/.exec(pair);
   const name = found ? percentDecode(pair.slice(0, found.index).trim()) : "";
   if (!found || name === "") {

@@ -76,7 +76,7 @@ test.each([
   ["Contact/Search?Born=03/04/2025", /03\/04\/2025/],
   ["Contact/Search?Amount>", /needs a value/],
   ["Contact/Search?DisplaySize=-1", /DisplaySize cannot be "-1"/],
-  ["Contact/Search?Schedule=Daily at 3am&QueueName=", /Schedule|QueueName/],
+  ["Contact/Search?Schedule=Daily at 3am", /cannot honour Schedule/],
   ["Contact/Search?Output=Pdf", /Output cannot be "Pdf"/],
   ["Contact/SmartSearch?SmartSearch=", /SmartSearch/],
   ["Contact/Select", /needs ID/],

@@ -24,7 +24,7 @@ beforeAll(async () => {
       <xs:element name="P" maxOccurs="unbounded"><xs:complexType><xs:sequence><xs:element name="Name" type="xs:string"/>
       <xs:element name="Age" type="xs:int"/></xs:sequence></xs:complexType></xs:element></xs:sequence></xs:complexType></xs:element></xs:schema>`,
   );
-  await db.call("ImportFileTemplate/Save?ImportFileTemplate=People&ImportFileTemplate.Transform=people&Validator=people");
+  await db.call("ImportFileTemplate/Save?ImportFileTemplate=People&Transform=people&Validator=people");
 });
 
 test("a stylesheet gets the call's parameters, and one that it does not declare is refused", async () => {
@@ -40,6 +40,7 @@ test("a stylesheet gets the call's parameters, and one that it does not declare 
 
 test("record by record, an audit row has the line of the source", async () => {
   const report = await call("ImportFile/Import?Template=People&RecordPath=People/P", people(1, 2, 100));
+  expect(counts(report)).toEqual({ Updated: 2, Failed: 1 });
   expect(await db.errors(report)).toEqual([expect.stringMatching(/^Line 4: Column "Age"/)]);
 });
 

@@ -1,5 +1,7 @@
+import { seesOnlyOwn } from "../../access/principal.js";
 import { splitEntryKey } from "../../configuration/entry-store.js";
 import type { Bindings } from "../../database/sql-text.js";
+import type { CallContext } from "../../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../../errors.js";
 import { type Comparison, isBlank, type Parameter, textOf, type Value } from "../../signatures/call.js";
 import { looseName, NameIndex, suggestNames } from "../../signatures/names.js";
@@ -29,12 +31,12 @@ export function bindFilter(parameter: Parameter, target: ClassDefinition, ownNam
   throw unknownColumn(target, parameter.name, ownNames);
 }
 
-/** One condition for each filter, but repeats of `Col=` make one that means "any of". */
+/** One condition for each filter, but repeats of `Col=` make one that means "any of". One more keeps a caller to its own work. */
 export async function filterConditions(
   given: readonly FilterValue[],
   target: ClassDefinition,
   bindings: Bindings,
-  catalogue: Catalogue,
+  { catalogue, caller }: CallContext,
 ): Promise<string[]> {
   const groups = new Map<unknown, { filter: Filter; values: Value[] }>();
   for (const { filter, value } of given) {
@@ -45,11 +47,15 @@ export async function filterConditions(
     group.values = group.values.concat(await valuesOf(filter, value, target, catalogue));
     groups.set(key, group);
   }
-  return [...groups.values()].map(({ filter, values }) => {
+  const conditions = [...groups.values()].map(({ filter, values }) => {
     const [column, second] = filter.columns;
     if (column && !second) return columnCondition(filter.parameter, column, values, bindings);
     return compositeIdCondition(filter.parameter, target, values, bindings);
   });
+  if (!seesOnlyOwn(caller.principal, { className: target.objectName, builtIn: target.builtIn })) return conditions;
+  const isOwn = `token_id = ${bindings.bind(caller.principal.tokenId)}`;
+  const ofOwnRun = `t.import_file_id in (select import_file_id from rowgate.import_file where ${isOwn})`;
+  return [...conditions, target.columnIndex.find("TokenID") ? `t.${isOwn}` : ofOwnRun];
 }
 
 async function valuesOf(filter: Filter, value: Value, target: ClassDefinition, catalogue: Catalogue): Promise<Value[]> {

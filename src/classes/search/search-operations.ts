@@ -1,14 +1,15 @@
 import { z } from "zod";
+import { Bindings } from "../../database/sql-text.js";
 import { bindParameters } from "../../dispatch/bind-parameters.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { type Operation, type PreparedCall, tableOperation } from "../../dispatch/operation.js";
 import { RowSet } from "../../dispatch/reply.js";
 import { quoteValue, RowgateError } from "../../errors.js";
-import type { CallShape } from "../../signatures/call.js";
+import type { CallShape, Value } from "../../signatures/call.js";
 import { looseName } from "../../signatures/names.js";
 import type { ClassDefinition } from "../class-definition.js";
-import { bindFilter } from "./filters.js";
-import { type Search, searchRecords } from "./search-records.js";
+import { bindFilter, filterConditions } from "./filters.js";
+import { type Search, type SearchRequest, searchRecords } from "./search-records.js";
 
 const count = z.int("it must be a whole number").min(0, "it must be 0 or more");
 
@@ -43,14 +44,16 @@ function prepareSearch(
   const filters = shape.parameters.map((parameter, index) =>
     isOwn[index] ? undefined : bindFilter(parameter, target, ownNames),
   );
+  const requestOf = (values: readonly Value[]): SearchRequest => ({
+    ...parseOwn(values.filter((_, index) => isOwn[index])),
+    filters: filters.flatMap((filter, index) =>
+      filter && values[index] !== undefined ? [{ filter, value: values[index] }] : [],
+    ),
+  });
   return {
-    run(values, context) {
-      const own = parseOwn(values.filter((_, index) => isOwn[index]));
-      const given = filters.flatMap((filter, index) =>
-        filter && values[index] !== undefined ? [{ filter, value: values[index] }] : [],
-      );
-      return search(target, { ...own, filters: given }, context);
-    },
+    run: (values, context) => search(target, requestOf(values), context),
+    check: (values, context) =>
+      filterConditions(requestOf(values).filters, target, new Bindings(), context).then(() => []),
   };
 }
 
@@ -72,15 +75,32 @@ export async function selectRecord(
 
 export const searchOperations = (search: Search = searchRecords): Operation[] => [
   tableOperation(
-    { name: "Search", aliases: ["ListWhere"], summary: "List the records that match filters.", effects: "read" },
+    {
+      name: "Search",
+      aliases: ["ListWhere"],
+      summary: "List the records that match filters.",
+      effects: "read",
+      parameters: searchParameters,
+    },
     (shape, target) => prepareSearch(searchParameters, shape, target, search),
   ),
   tableOperation(
-    { name: "SmartSearch", summary: "Find records by an ID, a label or the start of a name.", effects: "read" },
+    {
+      name: "SmartSearch",
+      summary: "Find records by an ID, a label or the start of a name.",
+      effects: "read",
+      parameters: smartSearchParameters,
+    },
     (shape, target) => prepareSearch(smartSearchParameters, shape, target, search),
   ),
   tableOperation(
-    { name: "Select", aliases: ["Summary"], summary: "Return one record by its ID.", effects: "read" },
+    {
+      name: "Select",
+      aliases: ["Summary"],
+      summary: "Return one record by its ID.",
+      effects: "read",
+      parameters: selectParameters,
+    },
     (shape, target) => {
       const keyName = target.primaryKey.length === 1 ? looseName(target.primaryKey[0]?.name ?? "") : "id";
       const parameters = shape.parameters.map((each) =>

@@ -45,7 +45,7 @@ export async function searchRecords(
   const { session, catalogue, caller } = context;
   const { RecordStart: start, DisplaySize: size, alsoRead = [], shortcut } = request;
   const bindings = new Bindings();
-  const conditions = await filterConditions(request.filters, target, bindings, catalogue);
+  const conditions = await filterConditions(request.filters, target, bindings, context);
   for (const name of request.Filter ?? []) conditions.push(await filterSql(target, name, catalogue));
   if (shortcut) conditions.push(shortcut.condition(bindings));
   const smart = request.SmartSearch === undefined ? undefined : smartSearchSql(target, request.SmartSearch, bindings);
@@ -90,7 +90,7 @@ function orderTerms(target: ClassDefinition, list: string | undefined): string[]
 }
 
 function columnsNamed(target: ClassDefinition, name: string): readonly Column[] {
-  const column = findColumn(target, name);
+  const column = name === "ID" && target.primaryKey.length > 0 ? undefined : findColumn(target, name);
   if (column && !column.hidden) return [column];
   if (looseName(name) === "id") return requirePrimaryKey(target).primaryKey;
   throw unknownColumn(target, name);

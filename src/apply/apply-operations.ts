@@ -1,0 +1,126 @@
+import { z } from "zod";
+import { requirePrimaryKey } from "../classes/record-id.js";
+import { storableText } from "../database/sql-text.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import { type Operation, type PreparedCall, tableOperation } from "../dispatch/operation.js";
+import { RowgateError } from "../errors.js";
+import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
+import { awaitRun } from "../runs/await-run.js";
+import { storeRows } from "../runs/chunk-writer.js";
+import { insertRun, type Report, updateRun } from "../runs/run.js";
+import { changeStatus, logStatus } from "../runs/statuses.js";
+import { type Call, type CallShape, filterParameters, textOf, type Value, withParameters } from "../signatures/call.js";
+import { formatSignature } from "../signatures/format-signature.js";
+import { looseName } from "../signatures/names.js";
+import { parseSignaturePattern } from "../signatures/substitution.js";
+import { queryRows } from "./query-rows.js";
+import { applyParameters, readApplyCall } from "./read-apply-call.js";
+
+/** Fixes the query's rows and makes the run in one transaction, so that a mistake leaves no run and touches no row. */
+async function apply(call: Call, audit: boolean, context: CallContext): Promise<Report> {
+  const { session, caller, runtime, depth = 0 } = context;
+  const { query, Signature, Limit, Rate, Async: isAsync = audit } = readApplyCall(call, depth);
+  const run = await session.atomically(async () => {
+    const { columns, plan, batches } = await queryRows(query, Signature, Limit, context);
+    const request = { kind: "apply", template: { Signature }, audit, rate: Rate, async: isAsync, depth } as const;
+    const name = formatSignature(query).slice(0, 200);
+    const made = await insertRun(
+      session,
+      { name, status: "Queued", request, templateId: null, attachmentId: null },
+      caller,
+    );
+    const rows = await storeRows(session, made.id, batches, runtime.settings.chunkRows);
+    const signature = plan && formatSignature({ shape: { ...plan.shape, parameters: [] }, values: [] });
+    const tables = [{ columns, signature, calls: plan }];
+    const read =
+      (await updateRun(session, made, {
+        rows,
+        template: request.template,
+        plan: { engine: "Batch", layout: {}, tables },
+        signatures: [signature ?? null],
+      })) ?? made;
+    await logStatus(session, read, caller.name, storableText(`${Signature} for each of ${rows} rows.`));
+    await scheduleRunJob(session, read.id, isAsync ? 0 : standbySeconds);
+    await caller.onRunBegun?.(read.id);
+    return isAsync
+      ? read
+      : changeStatus(session, read, "Pending", { by: caller.name, reason: "The caller waits for it." });
+  });
+  return (isAsync ? run : await awaitRun(run.id, context)).report;
+}
+
+/** What can be known to be wrong before it is queued. A search is tried for one row, and any other query is not run. */
+async function checkApply(call: Call, context: CallContext): Promise<RowgateError[]> {
+  const { dispatcher } = context.runtime;
+  const { query, Signature } = readApplyCall(call, context.depth ?? 0);
+  const { operation } = await dispatcher.resolve(query.shape, context);
+  if (operation.parameters?.shape.DisplaySize)
+    await context.session.atomically(() => queryRows(query, Signature, 1, context));
+  await dispatcher.prepare(query.shape, context);
+  const { parameters, ...inner } = parseSignaturePattern(Signature);
+  await dispatcher.prepare(
+    { ...inner, parameters: parameters.map(({ name, comparison }) => ({ name, comparison })) },
+    context,
+  );
+  return [];
+}
+
+function prepareApply(toCall: (values: readonly Value[]) => Call, audit: boolean): PreparedCall {
+  return {
+    run: (values, context) => apply(toCall(values), audit, context),
+    check: (values, context) => checkApply(toCall(values), context),
+    async runOne(values, context) {
+      const { ImportFileID, Error: error } = await apply(toCall(values), audit, context);
+      if (error !== null) throw new RowgateError("record_refused", { message: error });
+      return { status: "Applied", object: "ImportFile", objectId: String(ImportFileID) };
+    },
+  };
+}
+
+const applyOperation = (name: string, audit: boolean, summary: string): Operation => ({
+  className: "ImportFile",
+  name,
+  summary,
+  effects: "database",
+  commitsItself: true,
+  takesOthers: true,
+  parameters: applyParameters,
+  parameterNames: Object.keys(applyParameters.shape),
+  prepare: async (shape) => prepareApply((values) => ({ shape, values }), audit),
+});
+
+const batchQueue = tableOperation(
+  {
+    name: "BatchQueue",
+    summary: "Queue an operation for each record that the filters match, with an audit row for each.",
+    effects: "database",
+    parameters: applyParameters
+      .omit({ ClassName: true, Signature: true })
+      .extend({ Operation: z.string().describe("Called with each record's ID.") }),
+  },
+  (shape: CallShape, target) =>
+    prepareApply((values) => {
+      const isOperation = ({ name }: { name: string }): boolean => looseName(name) === "operation";
+      const operation = textOf(values[shape.parameters.findIndex(isOperation)]);
+      if (!operation)
+        throw new RowgateError("bad_parameter", {
+          message: `${target.name}/BatchQueue needs Operation.`,
+          hint: "Write Operation=Delete, for instance.",
+        });
+      const Signature = `${encodeURIComponent(requirePrimaryKey(target).objectName)}/${encodeURIComponent(operation)}?ID={ID}`;
+      return withParameters(
+        filterParameters({ shape, values }, (each) => !isOperation(each)),
+        { ClassName: target.objectName, Signature, SqlColumns: "ID" },
+      );
+    }, true),
+);
+
+export const applyOperations: readonly Operation[] = [
+  applyOperation(
+    "Apply",
+    false,
+    "Call a signature for each row of a query, now, and keep audit rows for the failures.",
+  ),
+  applyOperation("Batch", true, "Queue a signature for each row of a query, and keep an audit row for each."),
+  { ...batchQueue, commitsItself: true, takesOthers: true },
+];

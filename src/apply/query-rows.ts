@@ -1,0 +1,100 @@
+import type { ClassDefinition } from "../classes/class-definition.js";
+import type { TextRow } from "../database/session.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import { FileReply, type RowSet } from "../dispatch/reply.js";
+import { RowgateError } from "../errors.js";
+import type { RowBatch } from "../formats/file-format.js";
+import { type CallPlan, planSignature, usedColumns } from "../imports/call-plan.js";
+import { displayText } from "../output/display-value.js";
+import { toRowSet } from "../output/reply-data.js";
+import { type Call, withParameters } from "../signatures/call.js";
+import { looseName } from "../signatures/names.js";
+import type { Cell } from "../values/cell.js";
+
+interface QueryColumn {
+  readonly name: string;
+  read(row: TextRow): Cell;
+}
+
+/** A query's rows, cut down to the columns that the signature uses. */
+export interface QueryRows {
+  readonly columns: readonly string[];
+  /** Absent when a plug-in gave no rows, and so no columns to check the signature against. */
+  readonly plan: CallPlan | undefined;
+  readonly batches: AsyncIterable<RowBatch>;
+}
+
+/** Runs the query with no page limit but `limit`, and plans the signature for its rows. Needs a transaction. */
+export async function queryRows(
+  query: Call,
+  signature: string,
+  limit: number | undefined,
+  context: CallContext,
+): Promise<QueryRows> {
+  const { dispatcher } = context.runtime;
+  const { operation, target, reach } = await dispatcher.resolve(query.shape, context);
+  const name = `${reach.className}/${operation.name}`;
+  const notAQuery = new RowgateError("bad_parameter", {
+    message: `${name} is not a query.`,
+    hint: "Apply runs a signature for each row of an operation such as Search.",
+  });
+  if (
+    operation.effects !== "read" &&
+    (reach.builtIn ||
+      ["save", "insert", "update", "delete"].includes(looseName(operation.name)) ||
+      !operation.className)
+  )
+    throw notAQuery;
+  const isPaged = operation.parameters?.shape.DisplaySize !== undefined;
+  const reply = await dispatcher.call(
+    isPaged ? withParameters(query, { DisplaySize: String(limit ?? 0) }) : query,
+    context,
+  );
+  if (reply instanceof FileReply) throw notAQuery;
+
+  const rows = toRowSet(reply ?? [], name);
+  const all = columnsOf(rows, target);
+  const planFor = (columns: readonly QueryColumn[]): CallPlan => ({
+    ...planSignature(signature, { name, columns: columns.map((column) => column.name) }),
+    hasNulls: true,
+  });
+  if (all.length === 0) return { columns: [], plan: undefined, batches: toBatches(rows, [], 0) };
+  const used = [...usedColumns(planFor(all))].flatMap((position) => all[position] ?? []);
+  const plan = planFor(used);
+  await dispatcher.prepare(plan.shape, context);
+  return { columns: used.map((column) => column.name), plan, batches: toBatches(rows, used, limit ?? Infinity) };
+}
+
+/** `{ID}` is the primary key wherever the rows have it. */
+function columnsOf({ columns }: RowSet, target: ClassDefinition | undefined): QueryColumn[] {
+  const own = columns.map(
+    ({ name, type }, index): QueryColumn => ({
+      name,
+      read: (row) => {
+        const text = row[index] ?? null;
+        return text === null ? null : displayText(type, text);
+      },
+    }),
+  );
+  const key = target?.primaryKey.flatMap((column) => own.find(({ name }) => name === column.name) ?? []) ?? [];
+  const [only] = key;
+  if (!only || key.length !== target?.primaryKey.length || (key.length === 1 && looseName(only.name) === "id"))
+    return own;
+  return [
+    ...own,
+    { name: "ID", read: key.length === 1 ? only.read : (row) => JSON.stringify(key.map(({ read }) => read(row))) },
+  ];
+}
+
+/** A row's `line` is its place in the result. */
+async function* toBatches({ batches }: RowSet, used: readonly QueryColumn[], limit: number): AsyncIterable<RowBatch> {
+  const table = { columns: used.map(({ name }) => name) };
+  let count = 0;
+  for await (const rows of batches) {
+    yield {
+      table,
+      rows: rows.slice(0, limit - count).map((row) => ({ line: ++count, cells: used.map(({ read }) => read(row)) })),
+    };
+    if (count >= limit) return;
+  }
+}

@@ -1,0 +1,19 @@
+import type { ApplyOptions } from "../library/engine.js";
+import type { GlobalFlags } from "./load-config.js";
+import { printReport } from "./print-report.js";
+import { ProgressBar } from "./progress-bar.js";
+import { withEngine } from "./with-engine.js";
+
+export type ApplyFlags = GlobalFlags & Pick<ApplyOptions, "audit" | "limit" | "rate"> & { json?: boolean };
+
+export function applyCommand(query: string, signature: string, flags: ApplyFlags): Promise<void> {
+  const { audit, limit, rate, json = false } = flags;
+  return withEngine(flags, async (engine, signal) => {
+    const bar = new ProgressBar(query);
+    const startedAt = performance.now();
+    const report = await engine
+      .apply(query, signature, { audit, limit, rate, signal, onProgress: bar.update })
+      .finally(bar.clear);
+    await printReport(report, engine, json, (performance.now() - startedAt) / 1000);
+  });
+}

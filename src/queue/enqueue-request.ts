@@ -1,0 +1,60 @@
+import { storeAttachment } from "../attachments/attachment-store.js";
+import { joinProblems } from "../classes/save/fill-draft.js";
+import type { Answer } from "../dispatch/answer-call.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import type { Operation } from "../dispatch/operation.js";
+import { type Reserved, refuseReserved } from "../dispatch/reserved-parameters.js";
+import { RowgateError } from "../errors.js";
+import { filterParameters, textOf, withParameters } from "../signatures/call.js";
+import { looseName } from "../signatures/names.js";
+import type { CallRequest } from "../signatures/parse-request.js";
+import { enqueueCall } from "./queued-calls.js";
+import { saveSchedule } from "./schedules.js";
+
+/** Queues or schedules a call, once all that can be checked without running it has been. */
+export function enqueueRequest(
+  request: CallRequest,
+  operation: Operation,
+  reserved: Reserved,
+  context: CallContext,
+): Promise<Pick<Answer, "reply" | "className">> {
+  const { session, caller, runtime } = context;
+  const { QueueName, Schedule, ScheduleLabel, ...others } = reserved;
+  const recurs = request.when === "schedule" || Schedule !== undefined;
+  refuseReserved(recurs || ScheduleLabel === undefined ? others : { ScheduleLabel }, request.call);
+  if (
+    operation.repliesWithSecret ||
+    (caller.upload && (recurs || !operation.parameterNames?.includes("AttachmentID")))
+  ) {
+    const reason = caller.upload ? "with a file" : "at all, as its reply would be stored";
+    throw new RowgateError("bad_parameter", {
+      message: `${request.call.shape.className}/${operation.name} cannot be ${recurs ? "scheduled" : "queued"} ${reason}.`,
+    });
+  }
+
+  return session.atomically(async () => {
+    let { call } = request;
+    const problems =
+      (await (await runtime.dispatcher.prepare(call.shape, context)).check?.(call.values, context)) ?? [];
+    if (problems.length > 0) throw joinProblems(problems);
+    if (recurs)
+      return {
+        className: "Schedule",
+        reply: await saveSchedule(call, { Schedule, ScheduleLabel, QueueName }, context),
+      };
+    if (caller.upload) {
+      const isFileName = ({ name }: { name: string }): boolean => looseName(name) === "filename";
+      const name = textOf(call.values[call.shape.parameters.findIndex(isFileName)]) || caller.upload.name;
+      const id = await storeAttachment(session, { ...caller.upload, name }, caller);
+      call = withParameters(
+        filterParameters(call, (each) => !isFileName(each)),
+        { AttachmentID: String(id) },
+      );
+    }
+    const owner = { createdBy: caller.name, tokenId: caller.principal.tokenId ?? null };
+    return {
+      className: "Queue",
+      reply: { MessageID: await enqueueCall(session, { call, queueName: QueueName || null, ...owner }) },
+    };
+  });
+}

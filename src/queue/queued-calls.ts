@@ -1,0 +1,126 @@
+import { stringify } from "lossless-json";
+import { currentRights } from "../access/tokens.js";
+import { isLostConnection, isTransient, toRowgateError } from "../database/database-errors.js";
+import { tryLock, unlock } from "../database/locks.js";
+import type { Session } from "../database/session.js";
+import { storableText } from "../database/sql-text.js";
+import { callNow } from "../dispatch/answer-call.js";
+import { type CallContext, withPrincipal } from "../dispatch/call-context.js";
+import { FileReply, RowSet } from "../dispatch/reply.js";
+import { describeError } from "../errors.js";
+import { type Item, toData, toItem } from "../output/reply-data.js";
+import { awaitRun } from "../runs/await-run.js";
+import { isReport, loadRun } from "../runs/run.js";
+import type { Call } from "../signatures/call.js";
+import { formatSignature } from "../signatures/format-signature.js";
+import { scheduleCallJob } from "./jobs.js";
+
+export interface QueuedCall {
+  readonly call: Call;
+  /** Calls in one named queue run one at a time, in order. */
+  readonly queueName: string | null;
+  readonly createdBy: string;
+  readonly tokenId: number | null;
+  readonly scheduleId?: number;
+}
+
+/** Returns the MessageID. The call is queued when the caller's transaction commits. */
+export async function enqueueCall(
+  session: Session,
+  { call, queueName, createdBy, tokenId, scheduleId }: QueuedCall,
+): Promise<number> {
+  const { id } = await session.queryOne<{ id: number }>(
+    `insert into rowgate.queue (signature, call, queue_name, created_by, token_id, schedule_id)
+     values ($1, $2, $3, $4, $5, $6) returning message_id as id`,
+    [formatSignature(call), JSON.stringify(call), queueName, createdBy, tokenId, scheduleId],
+  );
+  await scheduleCallJob(session, id, queueName);
+  return id;
+}
+
+interface Message extends QueuedCall {
+  readonly id: number;
+  readonly attempts: number;
+  readonly runId: number | null;
+  readonly key: string;
+}
+
+const mostAttempts = 6;
+const mostResultRows = 1000;
+
+/** Runs a queued call unless it has ended or another worker has it. Only a transient error is tried again, later each time. */
+export async function runQueuedCall(id: number, context: CallContext): Promise<void> {
+  const { session, caller } = context;
+  if (!(await tryLock(session, "message", id))) return;
+  try {
+    const [message] = await session.query<Message>(
+      `update rowgate.queue set status = 'Running', attempts = attempts + 1, updated_date = now()
+       where message_id = $1 and status in ('Queued', 'Running')
+       returning message_id as id, call, queue_name as "queueName", created_by as "createdBy", token_id as "tokenId", attempts,
+         import_file_id as "runId", format('%s-m%s', (extract(epoch from created_date) * 1e6)::bigint, message_id) as key`,
+      [id],
+    );
+    await (message && attempt(message, context))?.catch(async (error) => {
+      if (!message || (isLostConnection(error) && !caller.signal.aborted)) throw error;
+      const { code, cause } = toRowgateError(error);
+      const mayPass = (code === "service_unavailable" || isTransient(cause)) && message.attempts < mostAttempts;
+      if (!mayPass && !caller.signal.aborted) return finish(session, id, null, describeError(toRowgateError(error)));
+      await session.atomically(async () => {
+        await session.query("update rowgate.queue set status = 'Queued', error = $2 where message_id = $1", [
+          id,
+          mayPass ? storableText(describeError(error)) : null,
+        ]);
+        await scheduleCallJob(session, id, message.queueName, mayPass ? 3 ** (message.attempts - 1) : 0);
+      });
+    });
+  } finally {
+    await unlock(session, "message", id);
+  }
+}
+
+/** A call's effects and its result commit together. One that begins a run is tied to it instead, and so never begins a second. */
+async function attempt({ id, call, tokenId, createdBy, runId, key }: Message, outer: CallContext): Promise<void> {
+  const { session, runtime } = outer;
+  const onRunBegun = (begun: number): Promise<unknown> =>
+    session.query("update rowgate.queue set import_file_id = $2 where message_id = $1", [id, begun]);
+  const principal = await currentRights(session, tokenId, createdBy);
+  const context = withPrincipal(
+    { ...outer, idempotencyKey: key, caller: { ...outer.caller, name: createdBy, onRunBegun } },
+    principal,
+  );
+  const record = async (reply: unknown): Promise<void> =>
+    finish(session, id, await resultOf(reply), isReport(reply) ? reply.Error : null);
+  if (runId !== null) {
+    const run = await loadRun(session, runId);
+    return record((run.request.async ? run : await awaitRun(runId, context)).report);
+  }
+  const resolved = await runtime.dispatcher.resolve(call.shape, context);
+  const run = (): Promise<void> => callNow(call, resolved, context, record);
+  return resolved.operation.commitsItself ? run() : session.checkedAtomically(run);
+}
+
+async function resultOf(reply: unknown): Promise<unknown> {
+  if (reply instanceof FileReply) return { FileName: reply.name, Size: reply.size };
+  if (!(reply instanceof RowSet && reply.page)) return toData(reply);
+  const Items: Item[] = [];
+  let count = 0;
+  for await (const rows of reply.batches) {
+    Items.push(...rows.slice(0, mostResultRows - Items.length).map((row) => toItem(reply.columns, row)));
+    count += rows.length;
+  }
+  return { RecordCount: reply.page.count ?? count, RecordStart: reply.page.start, Items };
+}
+
+async function finish(session: Session, id: number, result: unknown, error: string | null): Promise<void> {
+  await session.query(
+    `with ended as (
+       update rowgate.queue set status = $2, result = $3, error = $4, updated_date = now() where message_id = $1 returning schedule_id)
+     update rowgate.schedule set last_error = $4 where schedule_id in (select schedule_id from ended)`,
+    [
+      id,
+      error === null ? "Complete" : "Error",
+      result === null ? null : stringify(result),
+      error && storableText(error),
+    ],
+  );
+}

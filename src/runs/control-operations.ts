@@ -1,0 +1,129 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { z } from "zod";
+import { reopenFailed } from "../audit/reopen-failed.js";
+import { lockIsHeldSql } from "../database/locks.js";
+import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import type { Operation } from "../dispatch/operation.js";
+import { RowgateError } from "../errors.js";
+import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
+import { awaitRun } from "./await-run.js";
+import { loadRun, lockOwnRun, type Report, type Run } from "./run.js";
+import { changeStatus } from "./statuses.js";
+
+const goOnParameters = z.object({
+  ID: idParameter,
+  Async: z.boolean().optional().describe("Leave it for a worker. When absent, as the run was begun."),
+});
+
+/** Long enough for any ordinary chunk. */
+const settleMilliseconds = 10_000;
+
+/** Changes the status at once, and replies when the rows that were under way have committed, so that the counts are final. */
+async function stop(id: number, to: "Paused" | "Cancelled", context: CallContext): Promise<Report> {
+  const { session, caller } = context;
+  await session.atomically(async () => {
+    const run = await lockOwnRun(id, context);
+    if (to === "Paused" && run.template?.MaxFailed !== undefined)
+      throw refusal(run, "is all or nothing, so it cannot pause.", "Cancel it instead.");
+    if (run.status !== to)
+      await changeStatus(session, run, to, {
+        by: caller.name,
+        reason: `${to === "Paused" ? "Pause" : "Cancel"} was called.`,
+      });
+  });
+  for (
+    const giveUpAt = Date.now() + settleMilliseconds;
+    context.depth === undefined && Date.now() < giveUpAt;
+    await sleep(50)
+  ) {
+    if (!(await session.queryOne<{ held: boolean }>(`select ${lockIsHeldSql("run", "$1::int")} as held`, [id])).held)
+      break;
+  }
+  return (await loadRun(session, id)).report;
+}
+
+async function goOn(
+  { ID, Async }: z.output<typeof goOnParameters>,
+  context: CallContext,
+  reopen: (run: Run) => Promise<Run>,
+): Promise<Report> {
+  const { session, caller } = context;
+  const { run, isAsync } = await session.atomically(async () => {
+    const reopened = await reopen(await lockOwnRun(ID, context));
+    const leaves = Async ?? reopened.request.async ?? false;
+    await scheduleRunJob(session, ID, leaves ? 0 : standbySeconds);
+    await caller.onRunBegun?.(ID);
+    return { run: reopened, isAsync: leaves };
+  });
+  return (isAsync ? run : await awaitRun(ID, context)).report;
+}
+
+function refusal(run: Run, problem: string, hint?: string): RowgateError {
+  return new RowgateError("wrong_status", { message: `ImportFile ${run.id} ${problem}`, hint });
+}
+
+const control = { effects: "database", commitsItself: true } as const;
+
+export const controlOperations: readonly Operation[] = [
+  builtInOperation({
+    ...control,
+    name: "ImportFile/Pause",
+    summary: "Stop a run after the rows that are under way, until Resume.",
+    parameters: z.object({ ID: idParameter }),
+    run: ({ ID }, context) => stop(ID, "Paused", context),
+  }),
+
+  builtInOperation({
+    ...control,
+    name: "ImportFile/Cancel",
+    summary: "Stop a run for good. Rows that have run stay, and the rest stay Pending.",
+    parameters: z.object({ ID: idParameter }),
+    run: ({ ID }, context) => stop(ID, "Cancelled", context),
+  }),
+
+  builtInOperation({
+    ...control,
+    name: "ImportFile/Resume",
+    summary: "Go on with a run that is paused, or that stopped on an error with rows pending.",
+    parameters: goOnParameters,
+    run: (parameters, context) =>
+      goOn(parameters, context, (run) => {
+        const canResume = run.status === "Paused" || (run.status === "Error" && run.report.Pending > 0);
+        if (!canResume) throw refusal(run, `is ${run.status}, so there is nothing to resume.`);
+        return changeStatus(context.session, run, run.plan ? "Pending" : "Queued", {
+          by: context.caller.name,
+          reason: "Resume was called.",
+        });
+      }),
+  }),
+
+  builtInOperation({
+    ...control,
+    name: "ImportFile/Retry",
+    summary: "Run the failed rows of a run again, in order.",
+    parameters: goOnParameters,
+    run: (parameters, context) =>
+      goOn(parameters, context, async (run) => {
+        const { session, caller } = context;
+        if (run.status !== "Complete" && run.status !== "Error")
+          throw refusal(run, `is ${run.status}.`, "Retry it once it has ended.");
+        if (run.report.Failed === 0) return run;
+        if (
+          run.status === "Error" &&
+          run.template?.MaxFailed !== undefined &&
+          run.report.Skipped + run.report.Failed === run.report.Rows
+        ) {
+          throw refusal(
+            run,
+            "was rolled back, so its failed rows cannot run without the rest.",
+            `Import it afresh with AttachmentID=${run.attachmentId}.`,
+          );
+        }
+        return changeStatus(session, await reopenFailed(session, run.id), "Pending", {
+          by: caller.name,
+          reason: `Retry was called for ${run.report.Failed} rows.`,
+        });
+      }),
+  }),
+];
