@@ -1,4 +1,5 @@
 import { csv } from "./csv.js";
 import { loans } from "./loans.js";
+import { upload } from "./upload.js";
 
-export const scenarios = { csv, loans };
+export const scenarios = { csv, loans, upload };

@@ -1,0 +1,33 @@
+import type { CallContext } from "../../dispatch/call-context.js";
+import type { ResolvedOperation } from "../../dispatch/dispatcher.js";
+import type { Operation } from "../../dispatch/operation.js";
+import { RowgateError } from "../../errors.js";
+import { looseName } from "../../signatures/names.js";
+
+export function isRecordWrite({ name, parameterNames }: Operation): boolean {
+  return parameterNames === undefined && ["Save", "Insert", "Update", "Delete"].includes(name);
+}
+
+/** Every operation of every class that the context may call, once each. */
+export async function reachableOperations(context: CallContext): Promise<ResolvedOperation[]> {
+  const { dispatcher } = context.runtime;
+  const tables = (await context.catalogue.entries()).map(({ objectName }) => objectName);
+  const named = (await dispatcher.operations(context)).flatMap(({ className }) => className ?? []);
+  const tableless = named.filter((name) => !tables.some((table) => looseName(table) === looseName(name)));
+  const reachable = new Map<string, ResolvedOperation>();
+  for (const className of [...new Set([...tables, ...tableless])].sort()) {
+    for (const name of (await unlessRefused(dispatcher.operationsOf(className, context)))?.names ?? []) {
+      const resolved = await unlessRefused(dispatcher.resolve({ className, operation: name }, context));
+      if (!resolved) continue;
+      const { operation, target, reach } = resolved;
+      const isShutOut = target?.readOnly && operation.className === undefined && isRecordWrite(operation);
+      if (!isShutOut) reachable.set(`${reach.className}/${operation.name}`, resolved);
+    }
+  }
+  return [...reachable.values()];
+}
+
+/** A class whose configuration is at fault is left out too, and spoils no other. */
+function unlessRefused<T>(work: Promise<T>): Promise<T | undefined> {
+  return work.catch((error) => (error instanceof RowgateError ? undefined : Promise.reject(error)));
+}
