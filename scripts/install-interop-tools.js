@@ -1,6 +1,6 @@
 // Installs the real servers that `npm run test:interop` starts on loopback, when they are missing.
 import { spawnSync } from "node:child_process";
-import { existsSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 
 const programs = {
   "openssh-server": "/usr/sbin/sshd",
@@ -41,6 +41,8 @@ function install(packages) {
 const missing = Object.keys(programs).filter((name) => !existsSync(programs[name]));
 try {
   if (missing.length > 0) install(missing);
+  // Run as root, sshd needs this empty folder, which its service would have made.
+  if (process.getuid?.() === 0) mkdirSync("/run/sshd", { recursive: true, mode: 0o755 });
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

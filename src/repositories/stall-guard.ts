@@ -19,7 +19,7 @@ export class StallGuard {
   readonly #server: string;
   readonly #seconds: number;
 
-  /** `server` begins a sentence, as in "The SFTP server example.com:22". */
+  /** `server` begins a sentence, as in "The SFTP server example.com:22". With infinite `seconds`, only a signal counts. */
   constructor(server: string, seconds = defaultSeconds) {
     this.#server = server;
     this.#seconds = seconds;
@@ -94,7 +94,8 @@ export class StallGuard {
         const pause = () => clearTimeout(timer);
         const restart = () => {
           pause();
-          if (!isSettled) timer = setTimeout(() => giveUp(this.#stalled()), this.#seconds * 1000);
+          if (isSettled || !Number.isFinite(this.#seconds)) return;
+          timer = setTimeout(() => giveUp(this.#stalled()), this.#seconds * 1000);
         };
         interrupt = () => giveUp(signal.reason);
         signal.addEventListener("abort", interrupt);

@@ -4,6 +4,7 @@ import { posix, resolve } from "node:path";
 import type { FileEntry, Repository } from "../repository.js";
 import { repositoryPath } from "../repository-path.js";
 import { StallGuard } from "../stall-guard.js";
+import { isAddressable } from "./is-addressable.js";
 import { explainLocalError, ignoreMissing, missing, refused } from "./local-errors.js";
 import { childOf, decodeName, LocalRoot } from "./local-root.js";
 
@@ -126,14 +127,6 @@ export class LocalRepository implements Repository {
     return this.#guard.run(work, signal).catch((error) => {
       throw explainLocalError(error, kind, this.locate(path));
     });
-  }
-}
-
-function isAddressable(path: string): boolean {
-  try {
-    return Boolean(repositoryPath(path));
-  } catch {
-    return false;
   }
 }
 
