@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { describeRepositoryContract, pathsIn } from "../repositories/contract.js";
+import { bytesOf, chunksOf, describeRepositoryContract, pathsIn, signal } from "../repositories/contract.js";
 import { describeLinksAndOddFiles } from "../repositories/local-links.js";
 import { openSftp, openSftpForTest } from "../repositories/sftp-client.js";
 import { describeCutLinks } from "../repositories/sftp-cut-links.js";
@@ -32,4 +32,12 @@ test("a key that OpenSSH does not know is refused", async () => {
     code: "repository_refused",
     hint: expect.stringContaining("The server takes: publickey"),
   });
+});
+
+test("a transfer outlasts the renewal of its keys", async () => {
+  const { HostKey = "", ...unpinned } = sshd.settings;
+  const repository = await openSftpForTest(unpinned, { knownHostKey: () => sleep(50, HostKey) });
+  const content = Buffer.alloc(20_000_000, "0123456789");
+  await repository.write("/long.bin", chunksOf(content), undefined, signal);
+  expect((await bytesOf(repository.read("/long.bin", { start: 0 }, signal))).equals(content)).toBe(true);
 });

@@ -32,6 +32,8 @@ export async function startSshd(): Promise<Sshd> {
     `HostKey "${inHome("host")}"`,
     `AuthorizedKeysFile "${inHome("user.pub")}"`,
     "AuthenticationMethods publickey",
+    // Low, so that keys are renewed in the middle of transfers.
+    "RekeyLimit 1M",
     "PidFile none",
     "StrictModes no",
     "UsePAM no",

@@ -32,6 +32,8 @@ export async function connectSftp(
   // The client reports the socket's errors, once it has taken it on.
   socket.setKeepAlive(true, keepAliveMilliseconds).on("error", () => {});
 
+  let trustedKey: Buffer | undefined;
+
   const handshake = (progress: () => void) =>
     new Promise<SftpSession>((resolve, reject) => {
       const fail = (error: Error) => reject(explainConnectError(error, server));
@@ -62,12 +64,19 @@ export async function connectSftp(
           readyTimeout: 0,
           authHandler,
           hostVerifier(key: Buffer, proceed: (isTrusted: boolean) => void) {
-            verifyHostKey(key, server, settings.HostKey, host)
-              .then(() => socket.destroyed || proceed(true))
+            // Keys are renewed in mid-transfer, and ssh2 corrupts its queued packets unless that is answered at once.
+            if (trustedKey) return key.equals(trustedKey);
+            const shown = Buffer.from(key);
+            verifyHostKey(shown, server, settings.HostKey, host)
+              .then(() => {
+                trustedKey = shown;
+                if (!socket.destroyed) proceed(true);
+              })
               .catch((error) => {
                 reject(error);
                 socket.destroy();
               });
+            return undefined;
           },
         });
       } catch (error) {
