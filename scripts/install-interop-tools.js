@@ -38,9 +38,18 @@ function install(packages) {
   if (packages.includes("vsftpd")) spawnSync("systemctl", ["disable", "vsftpd.service"]);
 }
 
+/** The S3 and Azure emulators have a package of their own, so that a plain install stays small. */
+function installEmulators() {
+  const cwd = new URL("../test/interop/", import.meta.url);
+  if (spawnSync("npm", ["ls"], { cwd }).status === 0) return;
+  const { status } = spawnSync("npm", ["ci", "--ignore-scripts", "--no-audit", "--no-fund"], { cwd, stdio: "inherit" });
+  if (status !== 0) throw new Error("npm ci failed in test/interop.");
+}
+
 const missing = Object.keys(programs).filter((name) => !existsSync(programs[name]));
 try {
   if (missing.length > 0) install(missing);
+  installEmulators();
   // Run as root, sshd needs this empty folder, which its service would have made.
   if (process.getuid?.() === 0) mkdirSync("/run/sshd", { recursive: true, mode: 0o755 });
 } catch (error) {
