@@ -9,9 +9,14 @@ import type { Operation } from "./dispatch/operation.js";
 import { importOperations } from "./imports/import-operations.js";
 import { packageOperations } from "./packages/package-operations.js";
 import { queueOperations } from "./queue/queue-operations.js";
+import { fileObjectOperations } from "./repositories/file-object-operations.js";
 import { controlOperations } from "./runs/control-operations.js";
 import { processRow } from "./runs/process-row.js";
+import { pruneOperation } from "./runs/prune.js";
+import { rekey } from "./secrets/entry-secrets.js";
 import { templateOperations } from "./templates/template-operations.js";
+import { watchOperation } from "./watch/watch-operation.js";
+import { writeBack } from "./watch/write-back.js";
 
 export const builtInOperations: readonly Operation[] = [
   ...searchOperations(),
@@ -27,4 +32,9 @@ export const builtInOperations: readonly Operation[] = [
   ...controlOperations,
   ...queueOperations,
   ...tokenOperations,
+  ...fileObjectOperations,
+  watchOperation,
+  writeBack,
+  rekey,
+  pruneOperation,
 ];

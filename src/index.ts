@@ -3,6 +3,7 @@ export type { Progress } from "./dispatch/call-context.js";
 export { type ErrorCode, RowgateError } from "./errors.js";
 export type { ByteSource, FileFormat, ReadContext, RowBatch } from "./formats/file-format.js";
 export type { InspectedColumn, Inspection } from "./imports/inspect-file.js";
+export type { WatchOptions } from "./library/engine.js";
 export { type ApplyOptions, type CallOptions, createEngine, type Engine } from "./library/engine.js";
 export type { EngineOptions } from "./library/engine-options.js";
 export type { FileInput } from "./library/file-input.js";
@@ -21,6 +22,8 @@ export {
   type SaveHook,
 } from "./plugins/plugin.js";
 export type { WorkOptions } from "./queue/worker.js";
+export type { FileEntry, Repository, RepositoryType } from "./repositories/repository.js";
 export type { Report } from "./runs/run.js";
 export type { Status } from "./runs/statuses.js";
 export type { XsltFunction } from "./transforms/xslt-function.js";
+export type { WatchReply } from "./watch/watch-operation.js";

@@ -34,9 +34,14 @@ const configurationClasses = [
   "ImportFileMap",
   "Package",
   "PackageMigration",
+  "HostKey",
 ];
 
 /** Whether the call reads or changes what other calls can do. */
 export function reachesConfiguration({ className, builtIn, operations }: Reach): boolean {
-  return builtIn && (configurationClasses.includes(className) || operations.includes("PackageInstall"));
+  return (
+    builtIn &&
+    (configurationClasses.includes(className) ||
+      operations.some((name) => name === "PackageInstall" || name === "Prune"))
+  );
 }

@@ -61,7 +61,7 @@ export async function queryRows(
   if (all.length === 0) return { columns: [], plan: undefined, batches: toBatches(rows, [], 0) };
   const used = [...usedColumns(planFor(all))].flatMap((position) => all[position] ?? []);
   const plan = planFor(used);
-  await dispatcher.prepare(plan.shape, context);
+  await dispatcher.prepare(plan.shape, { ...context, depth: (context.depth ?? 0) + 1 });
   return { columns: used.map((column) => column.name), plan, batches: toBatches(rows, used, limit ?? Infinity) };
 }
 

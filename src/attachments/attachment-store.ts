@@ -8,8 +8,10 @@ import { RowgateError } from "../errors.js";
 import { blockSize } from "../formats/byte-source.js";
 import type { ByteSource } from "../formats/file-format.js";
 
+type Storer = Pick<Caller, "principal" | "signal" | "onProgress">;
+
 /** Keeps a file in the `Database` repository, in bounded memory, and returns its AttachmentID. Needs a transaction. */
-export async function storeAttachment(session: Session, upload: Upload, caller: Caller): Promise<number> {
+export async function storeAttachment(session: Session, upload: Upload, caller: Storer): Promise<number> {
   const { id } = await session.queryOne<{ id: number }>(
     "insert into rowgate.attachment (attachment, token_id) values ($1, $2) returning attachment_id as id",
     [storableText(upload.name), caller.principal.tokenId],
@@ -19,7 +21,7 @@ export async function storeAttachment(session: Session, upload: Upload, caller: 
 }
 
 /** Replaces an Attachment's bytes. */
-export async function storeContent(session: Session, id: number, upload: Upload, caller: Caller): Promise<void> {
+export async function storeContent(session: Session, id: number, upload: Upload, caller: Storer): Promise<void> {
   await session.query("delete from rowgate.attachment_block where attachment_id = $1", [id]);
   const hash = createHash("sha256");
   let size = 0;

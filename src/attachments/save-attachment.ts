@@ -12,7 +12,7 @@ import { type Parameter, textOf, type Value } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import { storeAttachment, storeContent } from "./attachment-store.js";
 
-const derived = ["size", "sha256", "fileobject", "tokenid"];
+const derived = ["size", "sha256", "fileobject", "tokenid", "path", "modifieddate"];
 const added = ["Size", "Sha256"].map((name): Parameter => ({ name, comparison: "=" }));
 
 /** An Attachment is written like any record, and its `Content`, or the file that comes with the call, is kept with it. */

@@ -54,6 +54,8 @@ export interface ClassDefinition {
   /** The name that finds this class and no other: what `Object` columns hold. */
   readonly objectName: string;
   readonly oid: number;
+  /** As the database spells it. */
+  readonly table: string;
   /** Quoted for SQL. */
   readonly relation: string;
   readonly builtIn: boolean;

@@ -65,6 +65,7 @@ export async function describeClass(
     name: entry.name,
     objectName: entry.objectName,
     oid: entry.oid,
+    table: entry.table,
     relation: quoteRelation(entry.schema, entry.table),
     builtIn: entry.builtIn !== undefined,
     hasBeforeTriggers: relation.before_triggers || !["r", "p"].includes(entry.kind),

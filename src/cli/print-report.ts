@@ -9,6 +9,10 @@ const failuresShown = 10;
 
 /** Prints a run's report, as one line of JSON or as a summary with its first failed rows, and notes it for the exit code. */
 export async function printReport(report: Report, engine: Engine, asJson: boolean, seconds?: number): Promise<void> {
+  if (report.Members) {
+    for (const member of report.Members) await printReport(member, engine, asJson);
+    return;
+  }
   noteReport(report);
   if (asJson) return print(JSON.stringify(report));
   const lines = summaryLines(report, seconds);

@@ -28,6 +28,18 @@ function positiveInteger(text: string): number {
   throw new InvalidArgumentError("It must be a whole number above 0.");
 }
 
+function portNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError("It must be a number from 0 to 65535.");
+}
+
+function byteSize(text: string): number {
+  const [, amount, prefix = "", binary] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i)?)?b?$/.exec(text.toLowerCase()) ?? [];
+  const bytes = Math.floor(Number(amount) * (binary ? 1024 : 1000) ** ["", "k", "m", "g", "t"].indexOf(prefix));
+  if (bytes > 0) return bytes;
+  throw new InvalidArgumentError("It must be a size such as 500MB or 2GiB.");
+}
+
 function addParameter(text: string, earlier: Record<string, string> = {}): Record<string, string> {
   const [, name, value = ""] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
   if (name) return { ...earlier, [name]: value };
@@ -60,6 +72,7 @@ export function createProgram(): Command {
       .option("--subscriber <name>", "whose SubscriberIDs the file has")
       .option("--limit <n>", "try only the first rows", positiveInteger)
       .option("--rate <n>", "the most rows a second", Number)
+      .option("--password <text>", "for a zip file")
       .option("--param <name=value>", "a value for an xsl:param of the template's stylesheet; repeatable", addParameter)
       .option("--json", "print each report as a line of JSON"),
   ).action(async (files, _flags, command) =>
@@ -111,6 +124,28 @@ export function createProgram(): Command {
     );
 
   program
+    .command("watch")
+    .description("take each file that settles in a folder, and import it")
+    .argument("<source>", "a folder, a URL such as sftp://user@host/in, or a stored FileObject")
+    .requiredOption("--template <name|file>", "a stored template, or a YAML or JSON file")
+    .option("--once", "take what is there, and stop")
+    .option("--interval <seconds>", "between looks (default: 5)", Number)
+    .option("--path <folder>", "within the source (default: /)")
+    .option("--pattern <names>", "such as '*.csv' (default: all)")
+    .option("--depth <levels>", "of folders to look into (default: 0)", Number)
+    .option("--settle <seconds>", "for which a file must stay unchanged (default: 5)", Number)
+    .option("--done-file <name>", "take a file once this is beside it, such as '{Name}.done'")
+    .option("--keep", "leave the originals, which are otherwise deleted once they are stored")
+    .option("--move-to <place>", "write a further copy there, and delete the original")
+    .option("--transfer-to <place>", "write a further copy there, and leave the original")
+    .option("--if-exists <policy>", "for that copy: Rename (default), Overwrite, Skip or Fail")
+    .option("--duplicates <policy>", "Last (default), Any or Allow")
+    .option("--json", "print each report as a line of JSON")
+    .action(async (source, _flags, command) =>
+      (await import("./watch-command.js")).watchCommand(source, command.optsWithGlobals()),
+    );
+
+  program
     .command("token")
     .description("make or revoke a token for HTTP calls")
     .addArgument(new Argument("<action>").choices(["create", "revoke"]))
@@ -133,6 +168,16 @@ export function createProgram(): Command {
     .action(async (source, _flags, command) =>
       (await import("./install-command.js")).installCommand(source, command.optsWithGlobals()),
     );
+
+  program
+    .command("serve")
+    .description("answer calls over HTTP, and run a worker")
+    .option("--host <address>", "the address to listen on", "127.0.0.1")
+    .option("--port <n>", "0 takes any free port", portNumber, 4180)
+    .option("--base-path <path>", "what every URL starts with, such as /rowgate")
+    .option("--max-upload <size>", "the largest file, such as 500MB (default: 2GiB)", byteSize)
+    .option("--concurrency <n>", "how many runs and calls to work on at a time (default: 4)", positiveInteger)
+    .action(async (_flags, command) => (await import("./serve-command.js")).serveCommand(command.optsWithGlobals()));
 
   program
     .command("work")

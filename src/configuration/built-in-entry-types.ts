@@ -1,7 +1,8 @@
 import { filterSql } from "../classes/search/filters.js";
 import { quoteValue, RowgateError } from "../errors.js";
+import { describeFileObject } from "../repositories/file-objects.js";
 import { splitEntryKey, storedDocuments } from "./entry-store.js";
-import { classFields, type EntryType, filterFields, statementFields } from "./entry-types.js";
+import { classFields, credentialFields, type EntryType, filterFields, statementFields } from "./entry-types.js";
 import { checkStatement } from "./statement-operation.js";
 
 export const entryTypes: readonly EntryType[] = [
@@ -15,6 +16,8 @@ export const entryTypes: readonly EntryType[] = [
       });
     },
   },
+  { name: "FileObject", holdsSecrets: true, describe: describeFileObject },
+  { name: "Credential", holdsSecrets: true, fields: credentialFields },
   { name: "Statement", fields: statementFields, textField: "Sql", check: checkStatement },
   {
     name: "Filter",
@@ -30,11 +33,13 @@ export const entryTypes: readonly EntryType[] = [
   },
   {
     name: "Transform",
+    isDocument: true,
     check: (key, { runtime, session, caller }) =>
       runtime.transformer.compile(key, storedDocuments(session, "Transform"), caller.signal),
   },
   {
     name: "Schema",
+    isDocument: true,
     check: async (key, { session }) =>
       (await import("../transforms/validate-xsd.js")).checkSchema(key, storedDocuments(session, "Schema")),
   },

@@ -8,12 +8,10 @@ import type { Operation } from "../dispatch/operation.js";
 import type { Outcome } from "../dispatch/outcome.js";
 import { type OwnWriteMode, ownWriteOperations, requireExistence } from "../dispatch/own-write.js";
 import { quoteValue, RowgateError } from "../errors.js";
-import { elementData, parseXmlText } from "../imports/engines/item-tree.js";
-import { isNested, type Value } from "../signatures/call.js";
-import { NameIndex, suggestNames } from "../signatures/names.js";
-import { describeIssue, listProblems, respellFields } from "../templates/field-types.js";
-import { parseDefinition, readUploadText } from "../templates/parse-template.js";
-import { entryTypes } from "./built-in-entry-types.js";
+import { openSecrets, sealText } from "../secrets/entry-secrets.js";
+import { splitSecrets } from "../secrets/secret-fields.js";
+import { readUploadText } from "../templates/parse-template.js";
+import { contentText, entryTypeNamed, readFields } from "./entry-content.js";
 import { findEntry } from "./entry-store.js";
 import type { EntryType } from "./entry-types.js";
 
@@ -31,23 +29,16 @@ const entryParameters = z.object({
 export const entryOperations: readonly Operation[] = ownWriteOperations({
   className: "ConfigurationEntry",
   summary: "Check and store a named piece of configuration. Its content can come as a file.",
+  takesSecrets: true,
   parameterNames: Object.keys(entryParameters.shape),
   prepare(mode, shape) {
     const parameters = shape.parameters.map((each) =>
       /^configuration_?entry_?id$/i.test(each.name) ? { ...each, name: "ID" } : each,
     );
     const parse = bindParameters(`ConfigurationEntry/${mode}`, entryParameters, { ...shape, parameters });
-    return (values, context) => saveEntry(mode, parse(values.map(asText)), context);
+    return (values, context) => saveEntry(mode, parse(values.map(contentText)), context);
   },
 });
-
-/** In a package, `ConfigurationXml` can hold its elements directly. */
-function asText(value: Value): Value {
-  if (!isNested(value)) return value;
-  const { xml, content } = value.element;
-  const [only] = typeof content === "string" || content?.length !== 1 ? [] : content;
-  return xml ?? JSON.stringify(elementData(only && typeof only.content !== "string" ? only : value.element));
-}
 
 async function saveEntry(
   mode: OwnWriteMode,
@@ -64,22 +55,26 @@ async function saveEntry(
       message: `${origin} has no content.`,
       hint: "Give ConfigurationXml or ConfigurationJson.",
     });
-  const content = type.fields
-    ? { xml: null, json: await readFields(text, type, type.fields, origin) }
-    : { xml: text, json: null };
   const stored = await findEntry(session, type.name, key);
   requireExistence(mode, stored !== undefined, origin);
+  const fields = type.isDocument ? undefined : await readFields(text, type, key, context);
+  const storedSecrets = await openSecrets(type.name, stored, context);
+  const { shown, secrets } =
+    fields && type.holdsSecrets ? splitSecrets(fields, storedSecrets) : { shown: fields, secrets: {} };
+  const content = { xml: fields ? null : text, json: shown ? JSON.parse(JSON.stringify(shown)) : null };
   const outcome = { object: "ConfigurationEntry", objectId: String(stored?.id) };
-  if (stored && isDeepStrictEqual({ xml: stored.xml, json: stored.json }, content))
+  if (stored && isDeepStrictEqual([stored.xml, stored.json, storedSecrets], [content.xml, content.json, secrets]))
     return { ...outcome, status: "Unchanged" };
 
+  const sealed =
+    Object.keys(secrets).length > 0 ? await sealText(JSON.stringify(secrets), type.name, key, context) : null;
   const { id } = await session.queryOne<{ id: number }>(
     stored
-      ? `update rowgate.configuration_entry set configuration_xml = $3, configuration_json = $4
+      ? `update rowgate.configuration_entry set configuration_xml = $3, configuration_json = $4, secrets = $5
          where configuration_type = $1 and configuration_key = $2 returning configuration_entry_id as id`
-      : `insert into rowgate.configuration_entry (configuration_type, configuration_key, configuration_xml, configuration_json)
-         values ($1, $2, $3, $4) returning configuration_entry_id as id`,
-    [type.name, stored?.key ?? key, content.xml, content.json],
+      : `insert into rowgate.configuration_entry (configuration_type, configuration_key, configuration_xml, configuration_json, secrets)
+         values ($1, $2, $3, $4, $5) returning configuration_entry_id as id`,
+    [type.name, stored?.key ?? key, content.xml, content.json, sealed],
   );
   forgetSchema(context);
   await Promise.resolve(type.check?.(key, context)).finally(() => forgetSchema(context));
@@ -99,31 +94,5 @@ async function identify(
         "A ConfigurationEntry needs a ConfigurationType and a ConfigurationKey, or the ID of one that is stored.",
     });
   }
-  const types = NameIndex.of(entryTypes);
-  const type = types.find(typeName);
-  if (type) return { type, key };
-  throw new RowgateError("bad_configuration", {
-    message: `There is no ConfigurationType ${quoteValue(typeName)}.`,
-    hint: suggestNames(typeName, types.names),
-  });
-}
-
-async function readFields(
-  text: string,
-  { textField }: EntryType,
-  schema: z.ZodObject,
-  origin: string,
-): Promise<Record<string, unknown>> {
-  const start = text.trimStart();
-  const isFieldList = start.startsWith("{") || /^\w+:(\s|$)/.test(start) || textField === undefined;
-  let data: unknown = text;
-  if (start.startsWith("<")) data = elementData(await parseXmlText(text, origin), textField);
-  else if (isFieldList) data = await parseDefinition(text, origin);
-  const problems: string[] = [];
-  const fields = typeof data === "string" && textField ? { [textField]: data } : data;
-  const parsed = schema.safeParse(respellFields(fields, schema, "", problems));
-  if (parsed.success && problems.length === 0) return parsed.data;
-  throw new RowgateError("bad_configuration", {
-    message: listProblems(origin, [...problems, ...(parsed.error?.issues.map(describeIssue) ?? [])]),
-  });
+  return { type: entryTypeNamed(typeName), key };
 }

@@ -46,13 +46,14 @@ export interface StoredEntry {
   readonly key: string;
   readonly xml: string | null;
   readonly json: Record<string, unknown> | null;
+  readonly secrets: string | null;
 }
 
 export async function findEntry(session: Session, type: string, key: string): Promise<StoredEntry | undefined> {
   const found = (await entryKeys(session, type)).find((each) => looseName(each) === looseName(key));
   if (found === undefined) return undefined;
   const [entry] = await session.query<StoredEntry>(
-    `select configuration_entry_id as id, configuration_key as key, configuration_xml as xml, configuration_json as json
+    `select configuration_entry_id as id, configuration_key as key, configuration_xml as xml, configuration_json as json, secrets
      from rowgate.configuration_entry where configuration_type = $1 and configuration_key = $2`,
     [type, found],
   );

@@ -1,11 +1,16 @@
 import { z } from "zod";
 import type { CallContext } from "../dispatch/call-context.js";
-import { commaList, flag, name } from "../templates/field-types.js";
+import type { Runtime } from "../runtime.js";
+import { commaList, flag, name, text } from "../templates/field-types.js";
 
 /** One `ConfigurationType`. */
 export interface EntryType {
   readonly name: string;
-  /** Its fields. Absent for a type whose entries are whole XML documents. */
+  /** Its entries are whole XML documents, and not fields. */
+  readonly isDocument?: boolean;
+  readonly holdsSecrets?: boolean;
+  /** For a type whose fields depend on the entry: its schema, and its fields with any shorthand spelt out. */
+  describe?(fields: unknown, runtime: Runtime): { schema: z.ZodObject; expanded: unknown };
   readonly fields?: z.ZodObject;
   /** The field that plain text stands for, as in `<Statement>select …</Statement>`. */
   readonly textField?: string;
@@ -27,6 +32,22 @@ export const statementFields = z.strictObject({
   Summary: name.optional(),
   Effects: z.enum(["read", "database"]).optional(),
 });
+
+const secretNames = [
+  "User",
+  "Password",
+  "PrivateKey",
+  "Passphrase",
+  "AccessKeyId",
+  "SecretAccessKey",
+  "SessionToken",
+  "Account",
+  "AccountKey",
+  "SasToken",
+  "ConnectionString",
+];
+
+export const credentialFields = z.strictObject(Object.fromEntries(secretNames.map((each) => [each, text.optional()])));
 
 export const filterFields = z.strictObject({ Where: name });
 

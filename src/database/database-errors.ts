@@ -45,7 +45,7 @@ function wasRaisedOnPurpose(error: DatabaseError): boolean {
 }
 
 /** PostgreSQL's message and detail as sentences. */
-export function databaseMessage(error: DatabaseError): string {
+export function databaseMessage(error: { message: string; detail?: string | undefined }): string {
   // knex puts the whole statement before the message.
   const message = error.message.replace(/^(select|insert|update|delete|with)\b[\s\S]* - /i, "");
   const detail = error.detail?.startsWith("Failing row contains") ? undefined : error.detail;

@@ -2,6 +2,7 @@ import pg from "pg";
 import { RowgateError } from "../errors.js";
 import { Connection } from "./connection.js";
 import { asSentence, isLostConnection } from "./database-errors.js";
+import { applicationName, Heartbeat } from "./heartbeat.js";
 import { Session } from "./session.js";
 
 /**
@@ -38,7 +39,8 @@ export class Database {
     const client = await this.#connect();
     let broken = false;
     try {
-      return await work(await this.#sessionOf(client));
+      const session = await this.#sessionOf(client);
+      return await Heartbeat.during(this.url, () => work(session));
     } catch (error) {
       broken = isLostConnection(error);
       throw error;
@@ -88,7 +90,7 @@ export function createPool(url: string, max: number): pg.Pool {
     max,
     keepAlive: true,
     Client: PromptClient,
-    application_name: "rowgate",
+    application_name: applicationName,
   });
   // A lost connection shows as the failure of its next statement. Without listeners it would end the process.
   pool.on("error", () => undefined);

@@ -8,6 +8,8 @@ export const lockSpaces = {
   worker: 0x52470004,
   className: 0x52470005,
   message: 0x52470006,
+  watch: 0x52470007,
+  watchedFile: 0x52470008,
 } as const;
 
 type LockSpace = keyof typeof lockSpaces;
@@ -15,6 +17,18 @@ type LockSpace = keyof typeof lockSpaces;
 /** Waits for the lock, and holds it until the transaction ends. */
 export async function lockForTransaction(session: Session, space: LockSpace, name: string): Promise<void> {
   await session.query("select pg_advisory_xact_lock($1, hashtext($2))", [lockSpaces[space], name]);
+}
+
+/** Waits for the lock, and holds it for the length of `work`, across transactions. */
+export async function withLock<T>(
+  session: Session,
+  space: LockSpace,
+  name: string,
+  work: () => Promise<T>,
+): Promise<T> {
+  const { id } = await session.queryOne<{ id: number }>("select hashtext($1) as id", [name]);
+  await lock(session, space, id);
+  return work().finally(() => unlock(session, space, id));
 }
 
 /** Takes the lock unless another connection has it. It lasts until `unlock`, or as long as the connection. */

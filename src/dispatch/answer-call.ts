@@ -31,8 +31,10 @@ export async function answerCall<T>(
   caller: Caller,
   consume: (answer: Answer) => Promise<T>,
 ): Promise<T> {
+  const isLong =
+    caller.upload !== undefined || (request.when === "now" && runtime.dispatcher.mayTakeLong(request.call.shape));
   try {
-    return await runtime.database.withSession(async (session) => {
+    return await (isLong ? runtime.databaseForLongCalls : runtime.database).withSession(async (session) => {
       const context = createContext(runtime, caller, session);
       const resolved = await runtime.dispatcher.resolve(request.call.shape, context);
       const { call, reserved } = takeReserved(request, resolved);

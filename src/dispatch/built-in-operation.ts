@@ -12,12 +12,14 @@ interface BuiltInDefinition<Schema extends z.ZodObject>
   /** `Class/Operation`. */
   readonly name: string;
   readonly parameters: Schema;
+  /** Throws what can be known to be wrong before the call is queued. */
+  check?(parameters: z.output<Schema>, context: CallContext): Promise<unknown>;
   run(parameters: z.output<Schema>, context: CallContext): Promise<unknown>;
 }
 
 /** An operation of one class whose parameters are declared by a schema. */
 export function builtInOperation<Schema extends z.ZodObject>(definition: BuiltInDefinition<Schema>): Operation {
-  const { name: fullName, parameters, run, ...details } = definition;
+  const { name: fullName, parameters, run, check, ...details } = definition;
   const [className = "", name = ""] = fullName.split("/");
   return {
     ...details,
@@ -30,7 +32,11 @@ export function builtInOperation<Schema extends z.ZodObject>(definition: BuiltIn
       const parse = bindParameters(fullName, parameters, shape);
       return {
         run: (values, context) => run(parse(values), context),
-        check: async (values) => problemsOf(() => parse(values)),
+        async check(values, context) {
+          const problems = problemsOf(() => parse(values));
+          if (problems.length === 0) await check?.(parse(values), context);
+          return problems;
+        },
       };
     },
   };

@@ -27,6 +27,10 @@ export interface Caller {
   readonly name: string;
   readonly principal: Principal;
   readonly signal: AbortSignal;
+  /** The call is made on this machine, and so may name a folder or a URL in place of a FileObject. */
+  readonly isLocal?: boolean | undefined;
+  /** For an archive. It is kept only in memory. */
+  readonly password?: string | undefined;
   /** Refuses, as `needs_confirmation`, a call that could change anything. */
   readonly onlyReads?: boolean | undefined;
   /** Told of the run that this call begins, inside the transaction that begins it. */

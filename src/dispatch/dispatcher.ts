@@ -38,6 +38,16 @@ export class Dispatcher {
     return [...this.#builtIn, ...this.#plugins, ...(await this.#stored(context))];
   }
 
+  /** Whether the call may wait for a whole run. Pause and Cancel must get through while others do. */
+  mayTakeLong({ operation }: CallShape): boolean {
+    const name = looseName(operation);
+    return (
+      name !== "pause" &&
+      name !== "cancel" &&
+      this.#builtIn.some((each) => each.commitsItself && looseName(each.name) === name)
+    );
+  }
+
   /** The operations of a class by each of their names. There are none when there is no such class. */
   async operationsOf(className: string, context: CallContext): Promise<NameIndex<Operation>> {
     const target = await context.catalogue.find(className);
@@ -91,6 +101,11 @@ export class Dispatcher {
     if (operation.repliesWithSecret && context.depth !== undefined) {
       throw new RowgateError("not_allowed", {
         message: `${reach.className}/${operation.name} cannot be called for a row, as nobody would see its reply.`,
+      });
+    }
+    if (operation.takesSecrets && context.depth !== undefined && context.packageName === undefined) {
+      throw new RowgateError("not_allowed", {
+        message: `Only a package can call ${reach.className}/${operation.name} for a row, as rows are stored.`,
       });
     }
     const prepare = (plain: CallShape): Promise<PreparedCall> => operation.prepare(plain, target, context);

@@ -54,6 +54,8 @@ export interface Operation {
   readonly takesOthers?: boolean;
   /** Its reply holds a secret, so it cannot be queued or be called for a row. */
   readonly repliesWithSecret?: boolean;
+  /** Its parameters may hold a secret, so it cannot be queued, or be called for a row of anything but a package. */
+  readonly takesSecrets?: boolean;
   /** How many of its rows may be under way at once. */
   readonly concurrency?: number;
   /** It commits as it goes, so it is called outside any transaction. */

@@ -13,6 +13,7 @@ interface OwnWrite {
   readonly className: string;
   readonly summary: string;
   readonly parameterNames: readonly string[];
+  readonly takesSecrets?: boolean;
   prepare(mode: OwnWriteMode, shape: CallShape): (values: readonly Value[], context: CallContext) => Promise<Outcome>;
 }
 

@@ -4,7 +4,7 @@ import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { RowgateError } from "../errors.js";
 import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
-import { awaitRun } from "../runs/await-run.js";
+import { awaitRun, awaitWithMembers } from "../runs/await-run.js";
 import { hasBegun, lockOwnRun, type Run } from "../runs/run.js";
 import { canBecome, changeStatus, isActive } from "../runs/statuses.js";
 import {
@@ -47,6 +47,7 @@ async function startImport(
     throw refuseStatus(run, "given other settings");
   }
   if (isActive(run.status)) return run;
+  if (run.status === "Complete" && run.plan === null) return run;
   if (!hasBegun(run) && run.attachmentId !== null && canBecome(run.status, "Awaiting Import")) {
     return beginImport(run, isAsync ? "Queued" : "Awaiting Import", parameters, context);
   }
@@ -99,12 +100,20 @@ export const importOperations: readonly Operation[] = [
     takesFile: true,
     parameters: onRunOrFile.extend({
       Async: z.boolean().default(false).describe("Leave it for a worker and do not wait."),
+      Password: z.string().optional().describe("For a zip file. It is not stored, so the call must wait."),
     }),
-    async run({ ID, Async, ...parameters }, context) {
+    async run({ ID, Async, Password, ...parameters }, outer) {
+      const context = { ...outer, caller: { ...outer.caller, password: Password } };
+      if (Async && Password !== undefined) {
+        throw new RowgateError("bad_parameter", {
+          message: "A Password is not stored, so no worker would have it.",
+          hint: "Name a Credential in the template.",
+        });
+      }
       const run = await context.session.atomically(async () =>
         startImport(await findOrCreate(ID, parameters, context), Async, parameters, context),
       );
-      return (Async ? run : await awaitRun(run.id, context)).report;
+      return Async ? run.report : awaitWithMembers(run.id, context);
     },
   }),
 

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { z } from "zod";
 import { needsAdministrator } from "../access/principal.js";
 import { openAttachment, requireReadable, storeAttachment } from "../attachments/attachment-store.js";
@@ -76,6 +77,7 @@ async function settingsOf(
       ),
     },
     packageName: earlier?.request.packageName,
+    watch: earlier?.request.watch,
   };
   return { request, templateId: namedId ?? kept?.templateId ?? null };
 }
@@ -101,11 +103,30 @@ async function refuseBeyondRights(
   if (called) await context.runtime.dispatcher.resolve(called, context);
 }
 
+/** A template that is not stored is known by its name, or else by what it says. */
+function seriesOf({ templateId, request: { template } }: Settings, isWatched: boolean): string | undefined {
+  if (templateId !== null) return `template ${templateId}`;
+  const content = (): string => createHash("sha256").update(JSON.stringify(template)).digest("hex");
+  return isWatched || template.ImportFileTemplate ? `file ${template.ImportFileTemplate ?? content()}` : undefined;
+}
+
+/** Checks a template for files that no person looks at, which must not choose their own calls. Returns its series. */
+export async function unattendedTemplate(parameters: ImportParameters, context: CallContext): Promise<string> {
+  const settings = await settingsOf(parameters, undefined, context);
+  const { Allow, Class, Signature } = await currentTemplate(settings, context);
+  if (Allow ?? Class ?? Signature) return seriesOf(settings, true) ?? "";
+  throw new RowgateError("not_allowed", {
+    message:
+      "The template names no Class or Signature and has no Allow, so a file could call what it likes. No file was taken.",
+    hint: "Add Allow to the template, such as Allow: [Contact/Save].",
+  });
+}
+
 /** Stores the call's file and makes its ImportFile. Needs a transaction. */
 export async function createImport(
   parameters: ImportParameters,
   context: CallContext,
-  origin: Pick<RunRequest, "packageName"> = {},
+  origin: Pick<RunRequest, "packageName" | "watch"> = {},
 ): Promise<Run> {
   const { session, caller } = context;
   const settings = await settingsOf(parameters, undefined, context);
@@ -118,7 +139,7 @@ export async function createImport(
     });
   }
   const attachmentId = upload ? await storeAttachment(session, upload, caller) : (parameters.AttachmentID ?? 0);
-  if (!upload) await requireReadable(attachmentId, context);
+  if (!upload && !origin.watch) await requireReadable(attachmentId, context);
   const { name, size } = await openAttachment(session, attachmentId);
   const run = await insertRun(
     session,
@@ -127,6 +148,7 @@ export async function createImport(
       request: { ...settings.request, ...origin },
       name,
       status: "Stored",
+      series: seriesOf(settings, origin.watch !== undefined),
       attachmentId,
     },
     caller,
@@ -161,6 +183,7 @@ export async function beginImport(
   const changes = {
     request: { ...settings.request, async: to === "Queued" },
     import_file_template_id: settings.templateId,
+    series: run.archiveId === null ? (seriesOf(settings, run.request.watch !== undefined) ?? null) : run.series,
     template,
   };
   await discardChunks(session, run.id);

@@ -6,6 +6,7 @@ import { type Run, updateRun } from "../runs/run.js";
 import { rowContext } from "../runs/run-chunk.js";
 import { changeStatus } from "../runs/statuses.js";
 import { chooseEngine } from "./engines/choose-engine.js";
+import { expandArchive } from "./expand-archive.js";
 import type { TablePlan } from "./import-engine.js";
 import { ImportSource } from "./import-source.js";
 import { ProblemList } from "./problems.js";
@@ -16,6 +17,8 @@ import { applyTransform, applyValidator } from "./transform-import.js";
 export async function readImport(run: Run, context: CallContext): Promise<Run> {
   const { session, caller } = context;
   const file = await ImportSource.open(run, context);
+  const archive = await expandArchive(file, context);
+  if (archive) return archive;
   const refused = await session.atomically(async () => {
     const problems = await ProblemList.begin(session, run.id);
     await applyValidator(file, problems, context);

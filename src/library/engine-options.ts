@@ -13,14 +13,18 @@ export interface EngineOptions {
   schemas?: readonly string[] | undefined;
   /** The only tables that are classes. All when absent. */
   classes?: readonly string[] | undefined;
+  /** The master key of stored secrets. `ROWGATE_SECRET` when absent. */
+  secret?: string | undefined;
   plugins?: readonly Plugin[] | undefined;
   /** Folders that hold packages of your own. */
   packageFolders?: readonly string[] | undefined;
   /** How long a stylesheet or a schema may take over a document, or over a batch of records. 60 when absent. */
   transformSeconds?: number | undefined;
+  /** Workers drop the audit rows and stored files of runs that ended longer ago. Kept for ever when absent. */
+  keepDays?: number | undefined;
   /** The most rows in one transaction. 3,000 when absent. */
   chunkRows?: number | undefined;
-  /** The most connections for calls and runs. 10 when absent. */
+  /** The most connections for quick calls, and again for uploads and runs that are waited for. 10 when absent. */
   maxConnections?: number | undefined;
   /** Told what belongs to no one call. Standard error when absent. */
   log?: ((message: string) => void) | undefined;
@@ -31,9 +35,11 @@ const optionsSchema = z.strictObject({
   home: z.string().optional(),
   schemas: z.array(z.string()).min(1).default(["public"]),
   classes: z.array(z.string()).optional(),
+  secret: z.string().optional(),
   plugins: z.array(z.unknown()).default([]),
   packageFolders: z.array(z.string()).default([]),
   transformSeconds: z.number().positive().default(60),
+  keepDays: z.number().min(0).max(36_500).optional(),
   chunkRows: z.int().min(1).max(50_000).default(3000),
   maxConnections: z.int().min(4).default(10),
   log: z.custom<(message: string) => void>((value) => typeof value === "function").optional(),

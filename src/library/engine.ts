@@ -3,6 +3,7 @@ import type { Item } from "../output/reply-data.js";
 import type { WorkOptions } from "../queue/worker.js";
 import type { Report } from "../runs/run.js";
 import type { ParameterValues } from "../signatures/parse-request.js";
+import type { WatchReply } from "../watch/watch-operation.js";
 import type { EngineOptions } from "./engine-options.js";
 import type { FileInput } from "./file-input.js";
 import type { ImportOptions } from "./import-options.js";
@@ -28,6 +29,21 @@ export interface ApplyOptions extends Omit<CallOptions, "file"> {
   rate?: number | undefined;
 }
 
+/** The parameters of `ImportFile/Watch`, but that the call waits for its imports unless `async` is true. */
+export interface WatchOptions extends Pick<CallOptions, "signal" | "onProgress"> {
+  template: NonNullable<ImportOptions["template"]>;
+  path?: string | undefined;
+  pattern?: string | undefined;
+  depth?: number | undefined;
+  settle?: number | undefined;
+  doneFile?: string | undefined;
+  moveTo?: string | undefined;
+  transferTo?: string | undefined;
+  ifExists?: "Rename" | "Overwrite" | "Skip" | "Fail" | undefined;
+  duplicates?: "Last" | "Any" | "Allow" | undefined;
+  async?: boolean | undefined;
+}
+
 export interface Engine {
   /** Runs a signature and returns its reply as plain data, or as a Buffer for a file, a `Transform` or an `Output` other than Json. */
   call<Reply = Item>(signature: string, options?: CallOptions): Promise<Reply>;
@@ -37,6 +53,8 @@ export interface Engine {
   import(file: FileInput, options?: ImportOptions): Promise<Report>;
   /** Calls `signature` for each row of `query`, with its placeholders filled from the row. `parameters` are the query's. */
   apply(query: string, signature: string, options?: ApplyOptions): Promise<Report>;
+  /** Takes the settled files of a FileObject, a folder or a URL, once. */
+  watch(source: string, options: WatchOptions): Promise<WatchReply>;
   /** Installs a package by its name, its folder or its setup file, or a template from its file. */
   install(source: string, options?: Pick<CallOptions, "signal">): Promise<Report>;
   /** Works on queued calls, schedules, and queued or abandoned runs. */

@@ -25,6 +25,8 @@ export interface ImportOptions extends SourceOptions {
   parameters?: Readonly<Record<string, string>> | undefined;
   /** Make the table from the file if it is missing. */
   create?: boolean | undefined;
+  /** For a zip file. */
+  password?: string | undefined;
   /** Try only the first rows. */
   limit?: number | undefined;
   /** The most rows a second. */
@@ -47,6 +49,7 @@ const otherOptionNames = [
   "subscriber",
   "parameters",
   "create",
+  "password",
   "limit",
   "rate",
   "async",
@@ -85,6 +88,7 @@ export function importCall(options: ImportOptions, storedName: string | undefine
   return callOf("ImportFile", "Import", {
     ...options.parameters,
     Template: storedName,
+    Password: options.password,
     Limit: options.limit?.toString(),
     Rate: options.rate?.toString(),
     Create: options.create?.toString(),

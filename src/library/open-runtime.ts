@@ -9,6 +9,13 @@ import { xmlEngine } from "../imports/engines/xml-engine.js";
 import { pluginEngine } from "../plugins/plugin-engine.js";
 import { pluginOperation } from "../plugins/plugin-operation.js";
 import { sortPlugins } from "../plugins/sort-plugins.js";
+import { azureType } from "../repositories/azure/azure-type.js";
+import { databaseType } from "../repositories/database-type.js";
+import { ftpType } from "../repositories/ftp/ftp-type.js";
+import { localType } from "../repositories/local/local-type.js";
+import { memoryType } from "../repositories/memory/memory-type.js";
+import { s3Type } from "../repositories/s3/s3-type.js";
+import { sftpType } from "../repositories/sftp/sftp-type.js";
 import type { Runtime } from "../runtime.js";
 import { NameIndex } from "../signatures/names.js";
 import { Transformer } from "../transforms/transformer.js";
@@ -23,10 +30,11 @@ export async function openRuntime(options: ResolvedOptions): Promise<{ runtime: 
     ? { url: options.database, leave: async () => undefined }
     : await (await import("../database/embedded/embedded-server.js")).joinEmbeddedServer(options.home, log);
   const database = new Database(server.url, options.maxConnections);
+  const databaseForLongCalls = new Database(server.url, options.maxConnections);
   const close = (): Promise<void> =>
     transformer
       .close()
-      .finally(() => database.close())
+      .finally(() => Promise.all([database.close(), databaseForLongCalls.close()]))
       .finally(server.leave);
   try {
     await migrate(database);
@@ -36,10 +44,25 @@ export async function openRuntime(options: ResolvedOptions): Promise<{ runtime: 
   }
   const runtime: Runtime = {
     database,
+    databaseForLongCalls,
     dispatcher: new Dispatcher(builtInOperations, plugins.operations.map(pluginOperation), storedOperations),
     settings: options,
     engines: NameIndex.of([batchEngine, bulkEngine, xmlEngine, ...plugins.engines.map(pluginEngine)]),
     plugins,
+    repositoryTypes: [
+      databaseType(() => new Database(server.url, 4)),
+      localType,
+      memoryType,
+      ftpType,
+      sftpType,
+      s3Type,
+      azureType,
+      ...plugins.repositories,
+    ],
+    secretSource: {
+      secret: options.secret || process.env.ROWGATE_SECRET || undefined,
+      embeddedHome: options.database ? undefined : options.home,
+    },
     transformer,
     log,
   };

@@ -13,7 +13,8 @@ import type { WorkOptions } from "../queue/worker.js";
 import type { Report } from "../runs/run.js";
 import type { Runtime } from "../runtime.js";
 import { addParameters, type CallRequest, parseRequest } from "../signatures/parse-request.js";
-import type { ApplyOptions, CallOptions, Engine } from "./engine.js";
+import type { WatchReply } from "../watch/watch-operation.js";
+import type { ApplyOptions, CallOptions, Engine, WatchOptions } from "./engine.js";
 import { type EngineOptions, resolveOptions } from "./engine-options.js";
 import { type FileInput, withUpload } from "./file-input.js";
 import { type ImportOptions, importCall, templateOf } from "./import-options.js";
@@ -88,6 +89,17 @@ export class RunningEngine implements Engine {
     );
   }
 
+  async watch(source: string, { template: given, signal, onProgress, ...settings }: WatchOptions): Promise<WatchReply> {
+    const { template, storedName, documents } = await templateOf({ template: given });
+    const parameters = { async: false, ...settings, FileObject: source, Template: storedName };
+    const own = storedName === undefined ? { template, documents } : {};
+    return this.answer(
+      parseRequest("ImportFile/Watch"),
+      { parameters, signal, onProgress, ...own },
+      async ({ reply }) => reply as WatchReply,
+    );
+  }
+
   async install(source: string, { signal }: Pick<CallOptions, "signal"> = {}): Promise<Report> {
     const file = await setupDocumentOf(source);
     return this.call("ImportFile/PackageInstall", { file, parameters: { Package: file ? undefined : source }, signal });
@@ -99,7 +111,12 @@ export class RunningEngine implements Engine {
     const whole = addParameters(request, Object.entries(parameters));
     return this.#track(given, (signal) =>
       withUpload(file, (upload) =>
-        answerCall(this.runtime, whole, { ...others, name: principal.name, principal, signal, upload }, consume),
+        answerCall(
+          this.runtime,
+          whole,
+          { ...others, name: principal.name, principal, isLocal: options.principal === undefined, signal, upload },
+          consume,
+        ),
       ),
     );
   }

@@ -9,6 +9,7 @@ import { awaitRun } from "../runs/await-run.js";
 import type { Report } from "../runs/run.js";
 import { NameIndex } from "../signatures/names.js";
 import { availablePackages, describePackage, inlineFiles, type PackageDetails } from "./package-folder.js";
+import { sealSetup } from "./seal-setup.js";
 
 export async function installedVersions(session: Session): Promise<NameIndex<string>> {
   const rows = await session.query<{ package: string; version: string }>(
@@ -45,7 +46,7 @@ export async function installPackage(
   const required = await installRequirements(details, context, [...waiting, details.name]);
 
   const record = `<PackageItem>${fieldElement("Package", details.name)}${fieldElement("Version", details.version)}</PackageItem>`;
-  const document = text
+  const document = (await sealSetup(text, context))
     .replace(/(<\?xml[^>]*?)\s+encoding\s*=\s*(["']).*?\2/, "$1")
     .replace(/<\/ImportCollection\s*>(?![\s\S]*<\/ImportCollection)/, (end) => record + end);
   const upload = { name: fileName, content: blocksOf(bufferSource(fileName, Buffer.from(document))) };

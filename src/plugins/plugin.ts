@@ -3,6 +3,7 @@ import type { z } from "zod";
 import type { Effects } from "../dispatch/operation.js";
 import type { FileFormat } from "../formats/file-format.js";
 import type { Item } from "../output/reply-data.js";
+import type { RepositoryType } from "../repositories/repository.js";
 import type { ParameterValues } from "../signatures/parse-request.js";
 import type { XsltFunction } from "../transforms/xslt-function.js";
 
@@ -60,8 +61,10 @@ export interface EnginePlugin {
   callFor(row: Readonly<Record<string, string | null>>): { signature: string; parameters?: ParameterValues };
 }
 
-// biome-ignore lint/suspicious/noExplicitAny: a list holds operations with different schemas
-export type Plugin = OperationPlugin<any> | SaveHook | FileFormat | EnginePlugin | XsltFunction | readonly Plugin[];
+// biome-ignore lint/suspicious/noExplicitAny: a list holds plug-ins with different schemas
+type WithSchema = OperationPlugin<any> | RepositoryType<any>;
+
+export type Plugin = WithSchema | SaveHook | FileFormat | EnginePlugin | XsltFunction | readonly Plugin[];
 
 /** Gives `run` the types of `parameters`. A plain object does as well. */
 export function defineOperation<Schema extends z.ZodObject>(

@@ -1,5 +1,6 @@
 import { RowgateError } from "../errors.js";
 import type { FileFormat } from "../formats/file-format.js";
+import type { RepositoryType } from "../repositories/repository.js";
 import type { XsltFunction } from "../transforms/xslt-function.js";
 import type { EnginePlugin, OperationPlugin, SaveHook } from "./plugin.js";
 
@@ -7,6 +8,7 @@ export interface SortedPlugins {
   readonly operations: OperationPlugin[];
   readonly hooks: SaveHook[];
   readonly formats: FileFormat[];
+  readonly repositories: RepositoryType[];
   readonly engines: EnginePlugin[];
   readonly xsltFunctions: XsltFunction[];
 }
@@ -28,6 +30,7 @@ const recognisers: Record<keyof SortedPlugins, (plugin: Members) => boolean> = {
   hooks: ({ className, beforeSave, afterSave }) =>
     isText(className) && (isFunction(beforeSave) || isFunction(afterSave)),
   formats: ({ name, detect, read }) => isText(name) && isFunction(detect) && isFunction(read),
+  repositories: ({ name, fields, open }) => isText(name) && "shape" in Object(fields) && isFunction(open),
   engines: ({ name, callFor }) => isText(name) && isFunction(callFor),
 };
 

@@ -22,11 +22,15 @@ export function enqueueRequest(
   const { QueueName, Schedule, ScheduleLabel, ...others } = reserved;
   const recurs = request.when === "schedule" || Schedule !== undefined;
   refuseReserved(recurs || ScheduleLabel === undefined ? others : { ScheduleLabel }, request.call);
+  const hasPassword =
+    operation.takesFile && request.call.shape.parameters.some(({ name }) => looseName(name) === "password");
   if (
     operation.repliesWithSecret ||
+    operation.takesSecrets ||
+    hasPassword ||
     (caller.upload && (recurs || !operation.parameterNames?.includes("AttachmentID")))
   ) {
-    const reason = caller.upload ? "with a file" : "at all, as its reply would be stored";
+    const reason = caller.upload && !hasPassword ? "with a file" : "like this, as a secret could then be stored";
     throw new RowgateError("bad_parameter", {
       message: `${request.call.shape.className}/${operation.name} cannot be ${recurs ? "scheduled" : "queued"} ${reason}.`,
     });

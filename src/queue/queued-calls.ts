@@ -63,7 +63,9 @@ export async function runQueuedCall(id: number, context: CallContext): Promise<v
     await (message && attempt(message, context))?.catch(async (error) => {
       if (!message || (isLostConnection(error) && !caller.signal.aborted)) throw error;
       const { code, cause } = toRowgateError(error);
-      const mayPass = (code === "service_unavailable" || isTransient(cause)) && message.attempts < mostAttempts;
+      const mayPass =
+        (code === "service_unavailable" || code === "repository_unavailable" || isTransient(cause)) &&
+        message.attempts < mostAttempts;
       if (!mayPass && !caller.signal.aborted) return finish(session, id, null, describeError(toRowgateError(error)));
       await session.atomically(async () => {
         await session.query("update rowgate.queue set status = 'Queued', error = $2 where message_id = $1", [
@@ -85,11 +87,10 @@ async function attempt({ id, call, tokenId, createdBy, runId, key }: Message, ou
     session.query("update rowgate.queue set import_file_id = $2 where message_id = $1", [id, begun]);
   const principal = await currentRights(session, tokenId, createdBy);
   const context = withPrincipal(
-    { ...outer, idempotencyKey: key, caller: { ...outer.caller, name: createdBy, onRunBegun } },
+    { ...outer, idempotencyKey: key, caller: { ...outer.caller, name: createdBy, isLocal: false, onRunBegun } },
     principal,
   );
-  const record = async (reply: unknown): Promise<void> =>
-    finish(session, id, await resultOf(reply), isReport(reply) ? reply.Error : null);
+  const record = async (reply: unknown): Promise<void> => finish(session, id, await resultOf(reply), errorIn(reply));
   if (runId !== null) {
     const run = await loadRun(session, runId);
     return record((run.request.async ? run : await awaitRun(runId, context)).report);
@@ -97,6 +98,17 @@ async function attempt({ id, call, tokenId, createdBy, runId, key }: Message, ou
   const resolved = await runtime.dispatcher.resolve(call.shape, context);
   const run = (): Promise<void> => callNow(call, resolved, context, record);
   return resolved.operation.commitsItself ? run() : session.checkedAtomically(run);
+}
+
+/** A run that ended in Error, or a watch that had to leave a file, is no success. */
+function errorIn(reply: unknown): string | null {
+  if (isReport(reply)) return reply.Error;
+  const { Problems }: { Problems?: { Path?: string; Error?: string }[] } = Object(reply);
+  return (
+    (Array.isArray(Problems) &&
+      Problems.flatMap(({ Path, Error: error }) => (Path && error ? `${Path}: ${error}` : [])).join("\n")) ||
+    null
+  );
 }
 
 async function resultOf(reply: unknown): Promise<unknown> {

@@ -1,5 +1,7 @@
+import { endSilentProcesses } from "../database/heartbeat.js";
 import { lockIsHeldSql } from "../database/locks.js";
 import type { Session } from "../database/session.js";
+import { runAheadSql } from "../runs/series.js";
 import { activeStatuses } from "../runs/statuses.js";
 import { jobSchema, runTask, scheduleCallJob, scheduleRunJob } from "./jobs.js";
 
@@ -11,6 +13,7 @@ export const workerLockSql = (poolIdSql: string): string => `hashtext(${poolIdSq
  * every run that nobody is working on. Returns whether any run or call is unfinished.
  */
 export async function rescueWork(session: Session): Promise<boolean> {
+  await endSilentProcesses(session);
   await session.query(
     `select ${jobSchema}.force_unlock_workers(array_agg(distinct locked_by)) from ${jobSchema}.jobs
      where locked_at < now() - interval '2 seconds' and not ${lockIsHeldSql("worker", workerLockSql("locked_by"))}`,
@@ -21,7 +24,7 @@ export async function rescueWork(session: Session): Promise<boolean> {
          select from ${jobSchema}.jobs j
          where j.key = 'run:' || f.import_file_id and j.task_identifier = $2
            and j.locked_at is null and j.attempts = 0 and j.run_at <= now()) as abandoned
-     from rowgate.import_file f where f.status = any($1) order by 1`,
+     from rowgate.import_file f where f.status = any($1) and ${runAheadSql} is null order by 1`,
     [activeStatuses, runTask],
   );
   for (const { id, abandoned } of runs) if (abandoned) await scheduleRunJob(session, id);

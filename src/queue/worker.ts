@@ -2,16 +2,19 @@ import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Logger, runTaskList } from "graphile-worker";
 import { createPool, Database } from "../database/database.js";
-import { isLostConnection } from "../database/database-errors.js";
+import { isLostConnection, toRowgateError } from "../database/database-errors.js";
 import { lock, unlock } from "../database/locks.js";
+import type { Session } from "../database/session.js";
 import { type CallContext, createContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
 import { advanceRun } from "../runs/advance-run.js";
 import type { Report } from "../runs/run.js";
+import { runAhead } from "../runs/series.js";
 import { isActive } from "../runs/statuses.js";
 import type { Runtime } from "../runtime.js";
+import { callOf } from "../signatures/call.js";
 import { callTask, jobSchema, runTask, scheduleRunJob } from "./jobs.js";
-import { runQueuedCall } from "./queued-calls.js";
+import { enqueueCall, runQueuedCall } from "./queued-calls.js";
 import { rescueWork, workerLockSql } from "./rescue-work.js";
 import { fireDueSchedules } from "./schedules.js";
 
@@ -29,6 +32,7 @@ export interface WorkOptions {
 /** A run goes to the back of the queue after this long, so that a small file is not stuck behind a large one. */
 const sliceMilliseconds = 2000;
 const busyRunDelaySeconds = 3;
+const pruneMilliseconds = 3_600_000;
 
 /** Works on queued and abandoned runs until `signal` stops it, or until there are none. */
 export async function work(runtime: Runtime, options: WorkOptions & { signal: AbortSignal }): Promise<void> {
@@ -68,7 +72,8 @@ async function advanceInTurn(runId: number, context: CallContext, { onReport }: 
   try {
     const run = await advanceRun(runId, context, Date.now() + sliceMilliseconds);
     if (run && !isActive(run.status)) onReport?.(run.report);
-    else await scheduleRunJob(session, runId, run ? 0 : busyRunDelaySeconds);
+    else if (!run || (await runAhead(session, run)) === undefined)
+      await scheduleRunJob(session, runId, run ? 0 : busyRunDelaySeconds);
   } catch (error) {
     if (caller.signal.aborted) await scheduleRunJob(session, runId);
     else if (!(error instanceof RowgateError && error.code === "not_found")) throw error;
@@ -83,6 +88,9 @@ async function supervise(
 ): Promise<void> {
   const pause = (milliseconds: number): Promise<void> =>
     sleep(milliseconds, undefined, { signal }).catch(() => undefined);
+  const { keepDays } = runtime.settings;
+  let prunedAt = 0;
+  let lastFault: string | undefined;
   while (!signal.aborted) {
     try {
       return await runtime.database.withSession(async (session) => {
@@ -91,6 +99,8 @@ async function supervise(
         try {
           while (!signal.aborted) {
             await fireDueSchedules(session);
+            if (keepDays !== undefined && Date.now() - prunedAt > pruneMilliseconds)
+              prunedAt = await queuePruning(session);
             if (!(await rescueWork(session)) && untilIdle) return;
             await pause(untilIdle ? 250 : 1000);
           }
@@ -99,9 +109,22 @@ async function supervise(
         }
       });
     } catch (error) {
-      if (!isLostConnection(error)) throw error;
-      runtime.log(`${describeError(error)} Trying again.`);
+      const known = toRowgateError(error);
+      if (!isLostConnection(error) && (untilIdle || known.code === "internal")) throw known;
+      if (known.message !== lastFault) runtime.log(`${describeError(known)} The worker keeps trying.`);
+      lastFault = known.message;
       await pause(2000);
     }
   }
+}
+
+/** As a queued call, so that it holds up no schedule, and workers take turns at it. */
+async function queuePruning(session: Session): Promise<number> {
+  await enqueueCall(session, {
+    call: callOf("ImportFile", "Prune"),
+    queueName: "Prune",
+    createdBy: "keepDays",
+    tokenId: null,
+  });
+  return Date.now();
 }

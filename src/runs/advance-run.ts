@@ -5,11 +5,13 @@ import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
 import { readImport } from "../imports/read-import.js";
 import { validateImport } from "../imports/validate-import.js";
 import { cancelRunJob } from "../queue/jobs.js";
+import { deliverReport } from "./after-run.js";
 import { RowsTaken } from "./chunks.js";
 import { endRun } from "./end-run.js";
 import { hasBegun, loadRun, type Run, reportProgress } from "./run.js";
 import { withRightsOf } from "./run-chunk.js";
 import { runPending } from "./run-pending.js";
+import { findOriginalOf, runAhead } from "./series.js";
 import { type ActiveStatus, changeStatus, isActive } from "./statuses.js";
 
 /** Of one chunk that keeps meeting a deadlock or a lock time-out. */
@@ -17,21 +19,28 @@ const mostRetries = 25;
 
 /** A step commits whole or not at all, so a run that is killed stands where its last step or chunk left it. */
 const steps: Record<ActiveStatus, (run: Run, context: CallContext, deadline: number) => Promise<Run>> = {
-  Queued: (run, { session, caller }) =>
-    session.atomically(() =>
-      changeStatus(session, run, run.plan ? "Pending" : "Awaiting Import", {
-        by: caller.name,
-        reason: "Its turn came.",
-      }),
-    ),
+  Queued: takeTurn,
   "Awaiting Validation": validateImport,
   "Awaiting Import": readImport,
   Pending: runPending,
   Ending: endRun,
 };
 
+function takeTurn(run: Run, { session, caller }: CallContext): Promise<Run> {
+  return session.atomically(async () => {
+    const original = await findOriginalOf(session, run);
+    const by = caller.name;
+    if (original !== undefined)
+      return changeStatus(session, run, "Duplicate", {
+        by,
+        reason: `It has the same content as ImportFile ${original}.`,
+      });
+    return changeStatus(session, run, run.plan ? "Pending" : "Awaiting Import", { by, reason: "Its turn came." });
+  });
+}
+
 /**
- * Takes a run forward until it needs no worker, or until `deadline` has passed, and returns it as it then stands.
+ * Takes a run forward until it needs no worker, must wait for another, or `deadline` has passed, and returns it as it then stands.
  * Returns nothing when another process has the run.
  */
 export async function advanceRun(id: number, context: CallContext, deadline = Infinity): Promise<Run | undefined> {
@@ -40,7 +49,7 @@ export async function advanceRun(id: number, context: CallContext, deadline = In
   try {
     let run = await loadRun(session, id);
     let retries = 0;
-    while (isActive(run.status) && Date.now() < deadline) {
+    while (isActive(run.status) && Date.now() < deadline && (await runAhead(session, run)) === undefined) {
       caller.signal.throwIfAborted();
       const before = run;
       run = await takeStep(run, run.status, context, deadline).catch((error) =>
@@ -49,7 +58,9 @@ export async function advanceRun(id: number, context: CallContext, deadline = In
       if (run.status !== before.status || run.report.Pending !== before.report.Pending) retries = 0;
       reportProgress(run, caller);
     }
-    if (!isActive(run.status)) await cancelRunJob(session, id);
+    if (isActive(run.status)) return run;
+    await cancelRunJob(session, id);
+    await deliverReport(run, context);
     return run;
   } finally {
     await unlock(session, "run", id);

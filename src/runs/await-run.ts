@@ -1,9 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isLostConnection, toRowgateError } from "../database/database-errors.js";
+import { endSilentProcesses } from "../database/heartbeat.js";
 import { type CallContext, createContext } from "../dispatch/call-context.js";
+import { rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
 import { advanceRun } from "./advance-run.js";
-import { loadRun, type Run, reportProgress } from "./run.js";
+import { loadRun, type Report, type Run, reportProgress } from "./run.js";
+import { membersOf, runAhead } from "./series.js";
 import { isActive } from "./statuses.js";
 
 const pollMilliseconds = 200;
@@ -34,11 +37,40 @@ export async function awaitRun(id: number, context: CallContext): Promise<Run> {
   }
 }
 
+/** The run's report once it has ended. An archive's is the sum of its members', which are seen through too. */
+export async function awaitWithMembers(id: number, context: CallContext): Promise<Report> {
+  const { report, plan } = await awaitRun(id, context);
+  const Members: Report[] = [];
+  for (const member of plan ? [] : await membersOf(context.session, id))
+    Members.push((await awaitRun(member, context)).report);
+  if (Members.length === 0) return report;
+  const sums = (["Rows", ...rowStatuses, "Pending"] as const).map((name) => [
+    name,
+    Members.reduce((sum, member) => sum + member[name], 0),
+  ]);
+  const stopped = Members.find(({ Status }) => Status !== "Complete" && Status !== "Duplicate");
+  const ending = stopped && { Status: stopped.Status, Error: stopped.Error };
+  return {
+    ...report,
+    ...Object.fromEntries(sums),
+    ...ending,
+    Warnings: Members.flatMap(({ Warnings }) => Warnings),
+    Members,
+  };
+}
+
+/** A run that waits its turn is followed after those ahead of it, unless one of them is paused. */
 async function followRun(id: number, context: CallContext): Promise<Run> {
   for (;;) {
     const run = (await advanceRun(id, context)) ?? (await loadRun(context.session, id));
     if (!isActive(run.status)) return run;
+    const ahead = await runAhead(context.session, run);
+    if (ahead !== undefined) {
+      if (["Paused", "Queued"].includes((await followRun(ahead, context)).status)) return run;
+      continue;
+    }
     reportProgress(run, context.caller);
+    await endSilentProcesses(context.session);
     await sleep(pollMilliseconds, undefined, { signal: context.caller.signal });
   }
 }

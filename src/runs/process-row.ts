@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { requireOwner } from "../access/principal.js";
 import { auditsOnlyFailures, writeAudit } from "../audit/record-results.js";
 import { reopenFailed } from "../audit/reopen-failed.js";
 import { searchAudit } from "../audit/search-audit.js";
@@ -9,7 +8,7 @@ import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js
 import { type RowStatus, rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
 import { claimRows, fetchChunk, unpackChunk } from "./chunks.js";
-import { addCounts, loadRun } from "./run.js";
+import { addCounts, loadRun, requireWhole } from "./run.js";
 import { runChunk, withRightsOf } from "./run-chunk.js";
 import type { Status } from "./statuses.js";
 
@@ -35,7 +34,7 @@ export const processRow = builtInOperation({
       });
     }
     const run = await loadRun(session, runId);
-    requireOwner(context.caller.principal, run.tokenId, `ImportFile ${runId}`);
+    requireWhole(run, context.caller);
     if (!processable.includes(run.status) || (run.template?.MaxFailed !== undefined && run.status !== "Complete")) {
       throw new RowgateError("wrong_status", {
         message: `ImportFile ${runId} is ${run.status}, so its rows cannot be run.`,

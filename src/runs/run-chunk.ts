@@ -27,6 +27,8 @@ export function rowContext(run: Run, context: CallContext): CallContext {
     caller: {
       ...context.caller,
       upload: undefined,
+      isLocal: false,
+      password: undefined,
       onRunBegun: undefined,
       onProgress: undefined,
       template: undefined,

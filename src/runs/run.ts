@@ -28,6 +28,8 @@ export interface RunRequest {
   readonly async?: boolean | undefined;
   /** How many runs it is inside. */
   readonly depth?: number | undefined;
+  /** Present when no person chose the file. */
+  readonly watch?: { readonly location: string; readonly duplicates: "Last" | "Any" | "Allow" } | undefined;
   /** Present when the run installs a package. */
   readonly packageName?: string | undefined;
 }
@@ -45,6 +47,8 @@ export interface Report extends Counts {
   Warnings: string[];
   /** For an Apply or a Batch: the rows that succeeded. */
   RowsAffected?: number;
+  /** For an archive that was waited for: a report for each member. The counts above are then their sums. */
+  Members?: Report[];
 }
 
 export function isReport(reply: unknown): reply is Report {
@@ -59,6 +63,11 @@ export interface Run {
   readonly report: Report;
   readonly createdBy: string;
   readonly tokenId: number | null;
+  readonly archiveId: number | null;
+  /** Its audit rows and files are gone. */
+  readonly pruned: boolean;
+  /** Shared by the runs of one template. */
+  readonly series: string | null;
   /** Tells this run from any other, in any database. */
   readonly key: string;
   readonly request: RunRequest;
@@ -78,7 +87,7 @@ const reportMembers = `'ImportFileID', import_file_id, 'ImportFile', import_file
   'Pending', pending, 'Error', error, 'Warnings', warnings`;
 
 const runColumns = `
-  import_file_id as id, status, created_by as "createdBy", token_id as "tokenId",
+  import_file_id as id, status, created_by as "createdBy", token_id as "tokenId", archive_id as "archiveId", series, pruned_date is not null as pruned,
   format('%s-%s', (extract(epoch from created_date) * 1e6)::bigint, import_file_id) as key, request, import_file_template_id as "templateId",
   pre_transform_id as "attachmentId", post_transform_id as "transformedId", template, plan,
   case request ->> 'kind'
@@ -87,12 +96,15 @@ const runColumns = `
 
 export interface NewRun extends Pick<Run, "status" | "request" | "templateId" | "attachmentId"> {
   readonly name: string;
+  readonly archiveId?: number;
+  readonly series?: string | undefined;
 }
 
 export function insertRun(session: Session, run: NewRun, { name, principal }: Caller): Promise<Run> {
   return session.queryOne<Run>(
-    `insert into rowgate.import_file (import_file, status, created_by, request, import_file_template_id, pre_transform_id, token_id)
-     values ($1, $2, $3, $4, $5, $6, $7) returning ${runColumns}`,
+    `insert into rowgate.import_file (import_file, status, created_by, request, import_file_template_id, pre_transform_id, token_id,
+       archive_id, series, origin, takes_turns)
+     values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11) returning ${runColumns}`,
     [
       storableText(run.name),
       run.status,
@@ -101,6 +113,10 @@ export function insertRun(session: Session, run: NewRun, { name, principal }: Ca
       run.templateId,
       run.attachmentId,
       principal.tokenId,
+      run.archiveId,
+      run.series,
+      run.request.watch?.location,
+      run.request.watch !== undefined || run.archiveId !== undefined,
     ],
   );
 }
@@ -119,14 +135,23 @@ export async function loadRun(session: Session, id: number): Promise<Run> {
 export async function lockOwnRun(id: number, { session, caller }: CallContext): Promise<Run> {
   await session.query("select from rowgate.import_file where import_file_id = $1 for no key update", [id]);
   const run = await loadRun(session, id);
-  requireOwner(caller.principal, run.tokenId, `ImportFile ${id}`);
-  return run;
+  return requireWhole(run, caller);
+}
+
+/** Throws unless the caller may use the run's rows, and they are still kept. */
+export function requireWhole(run: Run, { principal }: Caller): Run {
+  requireOwner(principal, run.tokenId, `ImportFile ${run.id}`);
+  if (!run.pruned) return run;
+  throw new RowgateError("wrong_status", {
+    message: `The audit rows and the file of ImportFile ${run.id} have been pruned.`,
+  });
 }
 
 interface RunChanges {
   status?: Status;
   error?: string | null;
   rows?: number;
+  series?: string | null;
   warnings?: readonly string[];
   import_file_template_id?: number | null;
   post_transform_id?: number | null;

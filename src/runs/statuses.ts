@@ -1,6 +1,7 @@
 import type { Session } from "../database/session.js";
 import { storableText } from "../database/sql-text.js";
 import { RowgateError } from "../errors.js";
+import { afterRun } from "./after-run.js";
 import { type Run, updateRun } from "./run.js";
 
 const beforeImport = ["Queued", "Awaiting Validation", "Awaiting Import", "Cancelled"] as const;
@@ -11,7 +12,7 @@ const nextStatuses = {
   "Awaiting Validation": ["Validated", "Validation Failed", "Cancelled", "Error"],
   Validated: beforeImport,
   "Validation Failed": beforeImport,
-  "Awaiting Import": ["Pending", "Validation Error", "Paused", "Cancelled", "Error"],
+  "Awaiting Import": ["Pending", "Complete", "Validation Error", "Paused", "Cancelled", "Error"],
   "Validation Error": beforeImport,
   Pending: ["Ending", "Paused", "Cancelled", "Error"],
   Ending: ["Complete", "Error"],
@@ -29,6 +30,8 @@ export type Status = keyof typeof nextStatuses;
 export const activeStatuses = ["Queued", "Awaiting Validation", "Awaiting Import", "Pending", "Ending"] as const;
 
 export type ActiveStatus = (typeof activeStatuses)[number];
+
+const endings: readonly Status[] = ["Complete", "Error", "Validation Error", "Cancelled", "Duplicate"];
 
 export function isActive(status: Status): status is ActiveStatus {
   return activeStatuses.some((active) => active === status);
@@ -57,6 +60,7 @@ export async function changeStatus(
     });
   }
   await logStatus(session, changed, why.by, why.reason);
+  if (endings.includes(to)) await afterRun(session, changed);
   return changed;
 }
 

@@ -50,6 +50,8 @@ export const templateSchema = z.strictObject({
   Subscriber: name.optional(),
   Allow: commaList(name).optional(),
   EndImport: oneOrMore.optional(),
+  ReportTo: name.optional(),
+  Credential: name.optional(),
   Statement: name.optional(),
 });
 

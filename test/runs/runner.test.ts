@@ -176,3 +176,35 @@ test("after sets of new keys, keys that exist or repeat are still updated", asyn
   expect(counts(report)).toEqual({ Created: 2498, Updated: 2 });
   expect(await db.column("select v from item where code in (900, 2399) order by code")).toEqual(["v900", "v2400"]);
 });
+
+test("sets that were expected to be unchanged still apply their changes, new rows and repeats in order", async () => {
+  await db.sql(
+    "create table item (code int primary key, v text); insert into item select n, 'same' from generate_series(0, 999) n",
+  );
+  const rows = Array.from({ length: 1000 }, (_, n) => `${n},same`);
+  rows.splice(600, 4, "600,other", "600,same", "601,new", "2000,added");
+  const report = await (await db.otherEngine({ chunkRows: 250 })).import({
+    name: "item.csv",
+    content: lines("code,v", ...rows),
+  });
+  expect(counts(report)).toEqual({ Unchanged: 996, Updated: 3, Created: 1 });
+  expect(await db.column("select code from item where v <> 'same' order by 1")).toEqual(["601", "2000"]);
+});
+
+test("rows that break a constraint are found ahead of the write, with the very errors that they get alone", async () => {
+  await db.sql(`create table kind (kind text primary key); insert into kind values ('a');
+    create table item (id serial primary key, code int unique, low int not null, high int, kind text references kind, check (low < high))`);
+  const rows = Array.from(
+    { length: 900 },
+    (_, n) => `${n},${n % 31 === 7 ? "" : 1},${n % 37 === 5 ? 0 : ""},${n % 41 === 3 ? "z" : "a"}`,
+  );
+  const file = (some) => ({ name: "item.csv", content: lines("code,low,high,kind", ...some) });
+  const together = await (await db.otherEngine({ chunkRows: 300 })).import(file(rows), { key: "code" });
+  const [usedIds] = await db.column("select last_value from item_id_seq");
+  const alone = await (await db.otherEngine({ chunkRows: 1 })).import(file(rows.slice(0, 200)), { key: "code" });
+  expect((await db.errors(together)).slice(0, alone.Failed)).toEqual(await db.errors(alone));
+  expect([together.Failed, Number(usedIds) < 1500]).toEqual([
+    rows.filter((row) => /^\d+,,|,0,|z/.test(row)).length,
+    true,
+  ]);
+});

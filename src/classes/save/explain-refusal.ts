@@ -9,8 +9,8 @@ import { describeParameter } from "../convert-value.js";
 import type { WriteBinding } from "./bind-write.js";
 import type { Draft } from "./draft.js";
 
-const uniqueViolation = "23505";
-const notNullViolation = "23502";
+export const uniqueViolation = "23505";
+export const notNullViolation = "23502";
 
 const remedies: Readonly<Record<string, string>> = {
   [uniqueViolation]: "Correct the value, or make that column the Key if the row is meant to update that record.",
@@ -51,17 +51,41 @@ async function explain(
   const constrained = fromTrigger ? [] : (named ?? target.constraintColumns.get(error.constraint ?? "") ?? []);
   const unreadable = constrained.length > 0 || fromTrigger ? undefined : await findUnreadable(binding, drafts, session);
   const draft = unreadable?.draft ?? (drafts.length === 1 ? drafts[0] : undefined);
-  const places = (unreadable ? [unreadable.column] : constrained).map((column) =>
-    describePlace(binding, column, draft),
+  const hint = error.hint ?? (!fromTrigger && isOnKey(error, binding, drafts) ? keyHint : undefined);
+  const { code, message, detail } = error;
+  return describeRefusal(
+    { code, message, detail, hint, fromTrigger },
+    binding,
+    unreadable ? [unreadable.column] : constrained,
+    draft,
   );
+}
+
+/** What PostgreSQL said of a row, or would say. */
+export interface Refusal {
+  readonly code: string;
+  readonly message: string;
+  readonly detail?: string | undefined;
+  readonly hint?: string | undefined;
+  readonly fromTrigger?: boolean;
+}
+
+export function describeRefusal(
+  refusal: Refusal,
+  binding: WriteBinding,
+  columns: readonly Column[],
+  draft: Draft | undefined,
+): RowgateError {
+  const { code, hint, fromTrigger } = refusal;
+  const { name } = binding.target;
+  const places = columns.map((column) => describePlace(binding, column, draft));
   const reason =
-    error.code === notNullViolation && places.length > 0
-      ? `${target.name} needs a value here.`
-      : `${fromTrigger ? "A trigger or function" : "PostgreSQL"} refused it: ${databaseMessage(error)}`;
+    code === notNullViolation && places.length > 0
+      ? `${name} needs a value here.`
+      : `${fromTrigger ? "A trigger or function" : "PostgreSQL"} refused it: ${databaseMessage(refusal)}`;
   return new RowgateError("record_refused", {
-    message: `${places.length > 0 ? places.join("; ") : target.name}: ${reason}`,
-    hint: error.hint ?? (fromTrigger ? undefined : isOnKey(error, binding, drafts) ? keyHint : remedies[error.code]),
-    cause: error,
+    message: `${places.length > 0 ? places.join("; ") : name}: ${reason}`,
+    hint: hint ?? (fromTrigger ? undefined : remedies[code]),
   });
 }
 

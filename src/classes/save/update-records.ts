@@ -5,9 +5,34 @@ import type { Draft } from "./draft.js";
 import { skipped } from "./insert-records.js";
 import { type OrderProbe, reportProbes } from "./order-probes.js";
 import { primaryKeyOf, primaryKeyValues, type RecordKey } from "./record-key.js";
-import { hasLooseOrNoEquality, type KeyedGroup, stageByKey } from "./staged-rows.js";
+import { hasLooseOrNoEquality, type KeyedGroup, type StagedRows, stageByKey } from "./staged-rows.js";
 
-type IsGiven = (draft: Draft, column: Column) => boolean;
+interface Change {
+  readonly column: Column;
+  /** SQL for the staged value, and for whether it differs from the record `t`'s. */
+  readonly value: string;
+  readonly differs: string;
+}
+
+/** Stages each column that an update of these drafts could change. */
+export function changesOf(
+  target: ClassDefinition,
+  key: RecordKey,
+  drafts: readonly Draft[],
+  staged: StagedRows,
+  { template }: CallContext,
+): Change[] {
+  const keepsBlanks = template?.Blank === "Keep";
+  const fixed = [...key.columns, ...target.primaryKey];
+  return target.columns.flatMap((column) => {
+    const isGiven = ({ values }: Draft): boolean =>
+      values[column.position] !== undefined && !(keepsBlanks && values[column.position] === null);
+    if (column.computed || column.alwaysIdentity || fixed.includes(column) || !drafts.some(isGiven)) return [];
+    const given = staged.flag(`given_${column.position}`, isGiven);
+    const value = staged.value(column);
+    return [{ column, value, differs: `(${given ? `${given} and ` : ""}${differsSql(column, value)})` }];
+  });
+}
 
 /** Writes what differs in each matched draft. A record that would not change is neither written nor locked. */
 export async function updateRecords(
@@ -19,21 +44,10 @@ export async function updateRecords(
 ): Promise<void> {
   for (const draft of drafts) draft.outcome = { status: "Unchanged", object: target.objectName, objectId: draft.id };
   if (key.identical) return updateLinks(target, drafts, probes, context);
-  const keepsBlanks = context.template?.Blank === "Keep";
-  const isGiven: IsGiven = ({ values }, { position }) =>
-    values[position] !== undefined && !(keepsBlanks && values[position] === null);
-  const fixed = [...key.columns, ...target.primaryKey];
-  const columns = target.columns.filter(
-    (column) =>
-      !column.computed &&
-      !column.alwaysIdentity &&
-      !fixed.includes(column) &&
-      drafts.some((draft) => isGiven(draft, column)),
-  );
-  if (columns.length === 0) return;
-
   for (const group of stageByKey(target, key, drafts)) {
-    const sql = updateSql(target, group, columns, probes, isGiven);
+    const changes = changesOf(target, key, group.drafts, group.staged, context);
+    if (changes.length === 0) continue;
+    const sql = updateSql(target, group, changes, probes);
     const { rows } = await context.session.queryText(sql, group.staged.bindings.values);
     for (const row of rows) {
       const draft = group.drafts[Number(row[0])];
@@ -60,22 +74,18 @@ async function updateLinks(
   if (linking.length > 0) await updateRecords(target, primaryKeyOf(target), linking, probes, context);
 }
 
-/** Returns, for each record that differed: its place, whether it was written, its earlier values, and the probes twice.
- * Locking would hide the records that a row-level policy keeps from being updated. */
+/**
+ * Returns, for each record that differed: its place, whether it was written, its earlier values, and the probes twice.
+ * Under row-level security it does not lock, which would hide the records that a policy keeps from being updated.
+ */
 function updateSql(
   target: ClassDefinition,
   { staged, joins }: KeyedGroup,
-  columns: readonly Column[],
+  given: readonly Change[],
   probes: readonly OrderProbe[],
-  isGiven: IsGiven,
 ): string {
   const place = staged.place();
-  const changes = columns.map((column) => {
-    const given = staged.flag(`given_${column.position}`, (draft) => isGiven(draft, column));
-    const value = staged.value(column);
-    const differs = `(${given ? `${given} and ` : ""}${differsSql(column, value)})`;
-    return { column, value, differs, flag: `rowgate_differs_${column.position}` };
-  });
+  const changes = given.map((change) => ({ ...change, flag: `rowgate_differs_${change.column.position}` }));
   const earlierValues = changes.map(
     ({ column, differs }) => `case when ${differs} then ${earlierValueSql(column, staged.bindings)} end`,
   );

@@ -8,6 +8,7 @@ import { type ClassDefinition, visibleColumns } from "../class-definition.js";
 import { selectList } from "../search/search-records.js";
 import { bindWrite } from "./bind-write.js";
 import { checkWrite, hasKey } from "./check-write.js";
+import { ConstraintScreen } from "./constraint-screen.js";
 import type { Draft } from "./draft.js";
 import { MatchForecast } from "./match-forecast.js";
 import { readByKey, readColumnsById } from "./read-records.js";
@@ -45,7 +46,14 @@ export async function prepareWrite(
   const binding = await bindWrite(shape, target, context);
   for (const { fieldShape } of binding.references)
     if (fieldShape) await context.runtime.dispatcher.prepare(fieldShape, context);
-  const write: Write = { mode, binding, keys: keyChooser(binding), forecast: new MatchForecast(), returning: [] };
+  const write: Write = {
+    mode,
+    binding,
+    keys: keyChooser(binding),
+    forecast: new MatchForecast(),
+    screen: new ConstraintScreen(binding),
+    returning: [],
+  };
   return {
     run: (values, runContext) => writeOne({ ...write, returning: visibleColumns(target) }, values, runContext),
     runMany: async (rows, runContext) => (await writeRecords(write, rows, runContext)).map(outcomeOf),

@@ -1,3 +1,4 @@
+import { isDatabaseError } from "../../database/database-errors.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import type { CallRow } from "../../dispatch/operation.js";
 import { changedSomething, failed } from "../../dispatch/outcome.js";
@@ -8,9 +9,10 @@ import type { Column } from "../class-definition.js";
 import { resolveAttachedRecords } from "./attached-records.js";
 import { hasNested, type WriteBinding } from "./bind-write.js";
 import { saveChildren } from "./children.js";
+import type { ConstraintScreen } from "./constraint-screen.js";
 import { deleteRecords } from "./delete-records.js";
 import { createDraft, type Draft, groupBy, undecided } from "./draft.js";
-import { asSetFailure } from "./explain-refusal.js";
+import { asSetFailure, uniqueViolation } from "./explain-refusal.js";
 import { fillDraft, joinProblems } from "./fill-draft.js";
 import { insertRecords } from "./insert-records.js";
 import { resolveLookup } from "./lookups.js";
@@ -18,6 +20,7 @@ import type { MatchForecast } from "./match-forecast.js";
 import { matchRecords } from "./match-records.js";
 import { orderProbes } from "./order-probes.js";
 import type { KeyChooser, RecordKey } from "./record-key.js";
+import { settleUnchanged } from "./settle-unchanged.js";
 import { recordSubscriptions } from "./subscriptions.js";
 import { updateRecords } from "./update-records.js";
 import { problemAfterMatch, problemBeforeMatch, type WriteMode } from "./write-rules.js";
@@ -27,6 +30,7 @@ export interface Write {
   readonly binding: WriteBinding;
   readonly keys: KeyChooser;
   readonly forecast: MatchForecast;
+  readonly screen: ConstraintScreen;
   /** Columns to read into `stored` from each record that is inserted or deleted. */
   readonly returning: readonly Column[];
 }
@@ -49,6 +53,7 @@ export async function writeRecords(write: Write, rows: readonly CallRow[], conte
   context.order.nests ||= hasNested(binding);
   for (const part of target.rowByRow || deletesTree ? readable.map((draft) => [draft]) : [readable]) {
     await writePart(write, part, twins, context).catch((error) => {
+      if (write.mode !== "Delete") write.screen.note(error);
       throw asSetFailure(error, binding, part);
     });
   }
@@ -79,8 +84,9 @@ async function writePart(
       draft.outcome = failed(error);
     }
   }
+  if (context.order.active) await write.screen.screen(drafts, context);
   for (const stretch of stretchesByKey(undecided(drafts)))
-    await writeInWaves(write, stretch.key, stretch.drafts, context);
+    await writeStretch(write, stretch.key, stretch.drafts, context);
   await runAfterSave(target, drafts, context);
 }
 
@@ -99,6 +105,27 @@ function stretchesByKey(drafts: readonly Draft[]): { key: RecordKey | undefined;
   return stretches;
 }
 
+async function writeStretch(
+  write: Write,
+  key: RecordKey | undefined,
+  drafts: readonly Draft[],
+  context: CallContext,
+): Promise<void> {
+  const { mode, binding, forecast } = write;
+  const { target } = binding;
+  const keyed = drafts.filter((draft) => draft.key);
+  const canGuess = key && !hasNested(binding) && (mode === "Save" || mode === "Update");
+  if (canGuess && mode === "Save" && forecast.expectsAllNew(target, key, keyed)) {
+    return writeWave(write, key, drafts, context).catch((error) => {
+      if (isDatabaseError(error) && error.code === uniqueViolation) forecast.guessedWrong();
+      throw error;
+    });
+  }
+  if (canGuess && forecast.expectsUnchanged(target, key, keyed)) await settleUnchanged(target, key, keyed, context);
+  await writeInWaves(write, key, undecided(drafts), context);
+  forecast.saw(keyed);
+}
+
 /** The first row with each key is written, then the second with each, and so on. */
 async function writeInWaves(
   write: Write,
@@ -106,19 +133,11 @@ async function writeInWaves(
   drafts: readonly Draft[],
   context: CallContext,
 ): Promise<void> {
-  const { binding, forecast } = write;
-  const { target, references } = binding;
+  const { target, references } = write.binding;
   const keyed = drafts.filter((draft) => draft.key);
   if (!key || keyed.length === 0) return writeWave(write, key, drafts, context);
-  if (write.mode === "Save" && !hasNested(binding) && forecast.expectsAllNew(target, key, keyed)) {
-    return writeWave(write, key, drafts, context).catch((error) => {
-      forecast.guessedWrong();
-      throw error;
-    });
-  }
   const links = references.map((reference) => reference.column);
   const repeats = await matchRecords(target, key, keyed, links, context.session);
-  forecast.saw(keyed, repeats.size > 0);
   await writeWave(write, key, repeats.size > 0 ? drafts.filter((draft) => !repeats.has(draft)) : drafts, context);
   const waves = groupBy(repeats.size > 0 ? keyed.filter((draft) => repeats.has(draft)) : [], (draft) =>
     repeats.get(draft),

@@ -1,0 +1,92 @@
+import type { z } from "zod";
+import type { CallContext } from "../dispatch/call-context.js";
+import { quoteValue, RowgateError } from "../errors.js";
+import { elementData, parseXmlText } from "../imports/engines/item-tree.js";
+import { purposeOf } from "../secrets/entry-secrets.js";
+import { masterKey } from "../secrets/master-key.js";
+import { isEnvironmentReference } from "../secrets/secret-fields.js";
+import { type ItemNode, isNested, type Value } from "../signatures/call.js";
+import { NameIndex, suggestNames } from "../signatures/names.js";
+import { describeIssue, isFields, listProblems, respellFields } from "../templates/field-types.js";
+import { parseDefinition } from "../templates/parse-template.js";
+import { entryTypes } from "./built-in-entry-types.js";
+import type { EntryType } from "./entry-types.js";
+
+/** Content that a package carries sealed, so that its stored copy holds no secret. */
+export const sealedPrefix = "sealed:";
+
+export function entryTypeNamed(name: string): EntryType {
+  const types = NameIndex.of(entryTypes);
+  const type = types.find(name);
+  if (type) return type;
+  throw new RowgateError("bad_configuration", {
+    message: `There is no ConfigurationType ${quoteValue(name)}.`,
+    hint: suggestNames(name, types.names),
+  });
+}
+
+/** In a package, `ConfigurationXml` can hold its elements directly. */
+export function contentText(value: Value): Value {
+  return isNested(value) ? nodeText(value.element) : value;
+}
+
+export function nodeText(node: ItemNode): string {
+  const { xml, content } = node;
+  if (typeof content === "string" && !node.attributes) return content;
+  const [only] = typeof content === "string" || content?.length !== 1 ? [] : content;
+  return (
+    xml ?? JSON.stringify(elementData(only && (typeof only.content !== "string" || only.attributes) ? only : node))
+  );
+}
+
+/** An entry's fields from XML, JSON, YAML or, where its type has a text field, plain text. */
+export async function readFields(
+  given: string,
+  type: EntryType,
+  key: string,
+  context: CallContext,
+): Promise<Record<string, unknown>> {
+  const origin = `The ${type.name} ${quoteValue(key)}`;
+  const text = given.startsWith(sealedPrefix)
+    ? (await masterKey(context.runtime.secretSource, context.session, false)).open(
+        given.slice(sealedPrefix.length),
+        purposeOf(type.name, key),
+      )
+    : given;
+  const { textField } = type;
+  const start = text.trimStart();
+  let data: unknown = text;
+  try {
+    if (start.startsWith("<")) data = elementData(await parseXmlText(text, origin), textField);
+    else if (start.startsWith("{") || /^\w+:(\s|$)/.test(start) || textField === undefined)
+      data = await parseDefinition(text, origin);
+  } catch (error) {
+    if (!type.holdsSecrets) throw error;
+    // The parser's own message may quote a password.
+    throw new RowgateError("bad_configuration", {
+      message: `${origin} is not well-formed XML, JSON or YAML.`,
+      hint: "Check its quotes, and write & as &amp; in XML.",
+    });
+  }
+  const fields = typeof data === "string" && textField ? { [textField]: data } : data;
+  const { schema, expanded } = type.describe?.(fields, context.runtime) ?? { schema: type.fields, expanded: fields };
+  return checkFields(expanded, schema, origin, true);
+}
+
+/** With `asStored`, a field that refers to the environment is let through as it is. */
+export function checkFields(
+  fields: unknown,
+  schema: z.ZodObject | undefined,
+  origin: string,
+  asStored: boolean,
+): Record<string, unknown> {
+  const problems: string[] = [];
+  const given: Record<string, unknown> = Object(schema ? respellFields(fields, schema, "", problems) : fields);
+  const deferred = Object.entries(given).filter(([, value]) => asStored && isEnvironmentReference(value));
+  const parsed = schema?.safeParse(isFields(fields) ? given : fields) ?? { data: given, error: undefined };
+  const issues = parsed.error?.issues.filter(({ path: [name] }) => !deferred.some(([each]) => each === name)) ?? [];
+  if (issues.length === 0 && problems.length === 0) return parsed.data ?? given;
+  throw new RowgateError("bad_configuration", {
+    message: listProblems(origin, [...problems, ...issues.map(describeIssue)]),
+  });
+}

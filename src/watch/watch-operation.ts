@@ -1,0 +1,101 @@
+import { posix } from "node:path";
+import { withLock } from "../database/locks.js";
+import { builtInOperation } from "../dispatch/built-in-operation.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import { describeError, RowgateError } from "../errors.js";
+import { unattendedTemplate } from "../imports/import-request.js";
+import { openFileObject, requireStored, splitPlace, withFileObject } from "../repositories/file-objects.js";
+import type { Repository } from "../repositories/repository.js";
+import { repositoryPath } from "../repositories/repository-path.js";
+import { awaitWithMembers } from "../runs/await-run.js";
+import { loadRun, type Report } from "../runs/run.js";
+import { unfinishedInSeries } from "../runs/series.js";
+import { looseName } from "../signatures/names.js";
+import { settledFiles } from "./settled-files.js";
+import { takeFiles } from "./take-files.js";
+import { type Watch, type WatchSettings, watchParameters } from "./watch.js";
+
+export interface WatchReply {
+  /** A report for each file that was taken, oldest first. An archive that has been opened gives one for each member. */
+  Items: Report[];
+  /** Files that could not be taken or deleted. They are tried again next time. */
+  Problems: { Path: string; Error: string }[];
+}
+
+export const watchOperation = builtInOperation({
+  name: "ImportFile/Watch",
+  summary: "Take each settled file of a folder, oldest first, and import it through a template.",
+  effects: "external",
+  commitsItself: true,
+  parameters: watchParameters,
+  async check(settings, context) {
+    await checkWatch(settings, context);
+    await requireStored(settings, context);
+  },
+  async run(settings, outer): Promise<WatchReply> {
+    const context = { ...outer, caller: { ...outer.caller, onRunBegun: undefined } };
+    const { session } = context;
+    const series = await checkWatch(settings, context);
+    const Problems: WatchReply["Problems"] = [];
+    const noteProblem = (Path: string, error: unknown): void =>
+      void Problems.push({ Path, Error: describeError(error) });
+    const taken = await withFileObject(settings.FileObject, context, async (repository) => {
+      const copyTo = await openDestination(settings, repository, context);
+      const watch: Watch = {
+        settings,
+        repository,
+        copyTo,
+        context,
+        noteProblem,
+        leavesOriginals: settings.TransferTo !== undefined,
+      };
+      const pass = async (): Promise<number[]> => takeFiles(watch, await settledFiles(watch));
+      return withLock(session, "watch", repository.locate(repositoryPath(settings.Path)), pass).finally(() =>
+        copyTo?.repository.close(),
+      );
+    });
+
+    const Items: Report[] = [];
+    if (settings.Async) for (const id of taken) Items.push((await loadRun(session, id)).report);
+    // A caller who waits also finishes what an earlier one left, since those come first.
+    for (const id of settings.Async
+      ? []
+      : [...new Set([...(await unfinishedInSeries(session, series)), ...taken])].sort((a, b) => a - b)) {
+      const report = await awaitWithMembers(id, context);
+      Items.push(...(report.Members ?? [report]));
+    }
+    return { Items, Problems };
+  },
+});
+
+/** Refuses what would fail for every file, before any is taken. Returns the template's series. */
+function checkWatch(
+  { Template, TemplateID, MoveTo, TransferTo, Path }: WatchSettings,
+  context: CallContext,
+): Promise<string> {
+  repositoryPath(Path);
+  if (MoveTo !== undefined && TransferTo !== undefined)
+    throw refusal("MoveTo deletes the original and TransferTo leaves it, so they cannot go together.");
+  if (!Template && TemplateID === undefined && !context.caller.template)
+    throw refusal("ImportFile/Watch needs Template or TemplateID.");
+  return unattendedTemplate({ Template, TemplateID }, context);
+}
+
+async function openDestination(
+  { MoveTo, TransferTo, Path, Depth }: WatchSettings,
+  watched: Repository,
+  context: CallContext,
+): Promise<Watch["copyTo"]> {
+  const place = MoveTo ?? TransferTo;
+  if (!place || looseName(place) === "database") return undefined;
+  const { name, folder } = splitPlace(place);
+  const repository = await openFileObject(name, context);
+  const way = posix.relative(`/${watched.locate(repositoryPath(Path))}`, `/${repository.locate(folder)}`);
+  if (way.startsWith("..") || (way !== "" && way.split("/").length > Depth)) return { repository, folder };
+  await repository.close();
+  throw refusal("The copies would go into a folder that is being watched, and be taken again.");
+}
+
+function refusal(message: string): RowgateError {
+  return new RowgateError("bad_parameter", { message });
+}
