@@ -15,6 +15,11 @@ export const limits = {
   /** What one entity may expand to. All uses together may add this much, and `entityRatio` times the text read. */
   entityCharacters: 1_000_000,
   entityRatio: 10,
+  /** The files that are taken from one archive, and their size together. */
+  archiveMembers: 1000,
+  archiveBytes: 4096 * mebibyte,
+  /** Applies past `zipRatioFromBytes`. Padded text packs better than a worksheet, and deflate stops near 1,030. */
+  archiveRatio: 500,
   zipEntries: 10_000,
   /** One unpacked part of a workbook. */
   zipPartBytes: 4096 * mebibyte,

@@ -1,17 +1,10 @@
-import { pipeline } from "node:stream";
-import { createGunzip } from "node:zlib";
-import { type FileEntry, Reader, ZipReader } from "@zip.js/zip.js";
+import { type FileEntry, ZipReader } from "@zip.js/zip.js";
 import { describeError, RowgateError } from "../../errors.js";
-import { cachedSource } from "../cached-source.js";
+import { SourceReader, tooManyEntries } from "../archives/source-reader.js";
+import { unpackEntry } from "../archives/unpack-entry.js";
 import type { ByteSource } from "../file-format.js";
 import { passwordProtected } from "../foreign-files.js";
-import { formatCount, formatMebibytes, limitExceeded, limits } from "../limits.js";
-
-const deflateMethod = 8;
-const gzipHeader = Buffer.from("1f8b0800000000000003", "hex");
-
-/** Only the central directory is read in one piece, and `limits.zipEntries` fit in far less. */
-const largestRead = 16 * 1024 * 1024;
+import { formatMebibytes, limitExceeded, limits } from "../limits.js";
 
 /** A zip file opened by its central directory. Part names match whatever their case and slashes, as they do in Excel. */
 export class ZipArchive {
@@ -59,12 +52,9 @@ export class ZipArchive {
     if (!entry) throw damagedWorkbook(this.fileName, `its part ${part} is missing`);
     if (entry.encrypted) throw passwordProtected(this.fileName);
     this.#checkExpansion(entry);
-    let size = 0;
     try {
-      for await (const bytes of entry.compressionMethod === deflateMethod ? inflate(entry) : bytesOf(entry, false)) {
+      for await (const bytes of unpackEntry(entry)) {
         signal?.throwIfAborted();
-        size += bytes.length;
-        if (size > entry.uncompressedSize) throw new Error("it is larger than the archive says");
         yield bytes;
       }
     } catch (error) {
@@ -100,67 +90,6 @@ export function damagedWorkbook(fileName: string, fault: string, cause?: unknown
   });
 }
 
-class SourceReader extends Reader<ByteSource> {
-  readonly #source: ByteSource;
-  failure: unknown;
-
-  constructor(source: ByteSource) {
-    super(source);
-    this.#source = cachedSource(source);
-    this.size = source.size;
-  }
-
-  override async readUint8Array(start: number, length: number): Promise<Uint8Array> {
-    if (Math.min(length, this.size - start) > largestRead) throw tooManyEntries(this.#source.name);
-    if (start < 0) throw new Error("it points outside the file");
-    try {
-      // A copy, because zip.js may take the buffer over.
-      return new Uint8Array(await this.#source.read(start, start + length));
-    } catch (error) {
-      this.failure = error;
-      throw error;
-    }
-  }
-}
-
-/**
- * Node 20's DecompressionStream, which zip.js would use, queues its input without bound. So the packed bytes go
- * through zlib instead, framed as gzip to have their checksum and length verified.
- */
-function inflate(entry: FileEntry): AsyncIterable<Buffer> {
-  async function* framed(): AsyncIterable<Buffer> {
-    yield gzipHeader;
-    yield* bytesOf(entry, true);
-    const trailer = Buffer.alloc(8);
-    trailer.writeUInt32LE((entry.crc32 ?? 0) >>> 0, 0);
-    trailer.writeUInt32LE(entry.uncompressedSize >>> 0, 4);
-    yield trailer;
-  }
-  // A failure reaches the reader through the stream.
-  return pipeline(framed, createGunzip({ chunkSize: 32 * 1024 }), () => {});
-}
-
-async function* bytesOf(entry: FileEntry, passThrough: boolean): AsyncIterable<Buffer> {
-  let fail: (error: unknown) => void = () => {};
-  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>({
-    start(controller) {
-      fail = (error) => controller.error(error);
-    },
-  });
-  const done = entry.getData(writable, { passThrough, checkCrc32: !passThrough });
-  done.catch(fail);
-  for await (const bytes of readable) {
-    for (let at = 0; at < bytes.length; at += 32 * 1024) {
-      yield Buffer.from(bytes.buffer, bytes.byteOffset + at, Math.min(32 * 1024, bytes.length - at));
-    }
-  }
-  await done;
-}
-
 function partKey(name: string): string {
   return name.replaceAll("\\", "/").replace(/^\/+/, "").toLowerCase();
-}
-
-function tooManyEntries(fileName: string): RowgateError {
-  return limitExceeded(fileName, `more than ${formatCount(limits.zipEntries)} parts`);
 }
