@@ -36,7 +36,8 @@ export class RowSet {
 export class FileReply {
   constructor(
     readonly name: string,
-    readonly size: number,
+    /** Absent for a file that is made as it is read. */
+    readonly size: number | undefined,
     /** Can be read only while the call's transaction is open. */
     readonly content: AsyncIterable<Buffer>,
   ) {}

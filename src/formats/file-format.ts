@@ -1,4 +1,5 @@
 import type { Cell } from "../values/cell.js";
+import type { RawRow } from "./tables/raw-row.js";
 
 /** A file's bytes, wherever they are kept. */
 export interface ByteSource {
@@ -31,6 +32,8 @@ export interface SourceRow {
   readonly cells: readonly Cell[];
   /** Why the row must fail whatever its cells hold, as a full sentence with a remedy. */
   readonly problem?: string;
+  /** With `asWritten`: the row as it stands in the file, extra values and all. */
+  readonly written?: RawRow;
 }
 
 /** A CSV file, one worksheet, or the records of an XML file. */
@@ -38,6 +41,8 @@ export interface SourceTable {
   readonly sheet?: string;
   /** Distinct and not blank. A format with no header appends to them as it reads. */
   readonly columns: readonly string[];
+  /** With `asWritten`: the name of each place in a row, perhaps blank, and the header if there is one. */
+  readonly written?: { readonly names: readonly string[]; readonly header: RawRow | undefined };
 }
 
 export interface RowBatch {
@@ -49,6 +54,8 @@ export interface RowBatch {
 export interface ReadContext {
   readonly settings: LayoutSettings;
   readonly signal: AbortSignal;
+  /** Asks text and workbooks for what is needed to write their rows out again. */
+  readonly asWritten?: boolean;
   /** Asked once with the first worksheet's columns: true reads every visible worksheet and not only that one. */
   readsEverySheet(columns: readonly string[]): boolean;
   /** Records a setting as it was given or detected. A later call may add to or correct an earlier one. */

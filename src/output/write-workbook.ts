@@ -8,24 +8,26 @@ import { escapeMarkup, hexEscape, notInXml, xmlDeclaration } from "./xml-text.js
 export interface SheetContent {
   readonly name: string;
   readonly header: readonly string[];
+  /** The rows above it are left empty. 1 when absent. */
+  readonly headerRow?: number;
   readonly batches: AsyncIterable<readonly (readonly Cell[])[]>;
 }
 
 export const mostSheetRows = 1_048_575;
-const longestCell = 32_767;
+export const longestCell = 32_767;
 
 const schemas = "http://schemas.openxmlformats.org";
 const main = `xmlns="${schemas}/spreadsheetml/2006/main"`;
 const relationship = `${schemas}/officeDocument/2006/relationships`;
 const contentType = "application/vnd.openxmlformats-officedocument.spreadsheetml";
 
-const styles = { header: 1, date: 2, timestamp: 3 };
+const styles = { header: 1, date: 2, timestamp: 3, time: 4 };
 const stylesPart = `<styleSheet ${main}>
 <numFmts><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/><numFmt numFmtId="165" formatCode="yyyy\\-mm\\-dd\\ hh:mm:ss"/></numFmts>
 <fonts><font><sz val="11"/><name val="Calibri"/></font><font><b/><sz val="11"/><name val="Calibri"/></font></fonts>
 <fills><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>
 <borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs>
-<cellXfs><xf/><xf fontId="1" applyFont="1"/><xf numFmtId="164" applyNumberFormat="1"/><xf numFmtId="165" applyNumberFormat="1"/></cellXfs>
+<cellXfs><xf/><xf fontId="1" applyFont="1"/><xf numFmtId="164" applyNumberFormat="1"/><xf numFmtId="165" applyNumberFormat="1"/><xf numFmtId="21" applyNumberFormat="1"/></cellXfs>
 </styleSheet>`;
 
 /** The reader keeps the spaces round a value only in a workbook that has this creator. */
@@ -84,17 +86,17 @@ ${each((n) => `<Override PartName="/xl/worksheets/sheet${n}.xml" ContentType="${
   ];
 }
 
-async function* sheetPart({ header, batches }: SheetContent): AsyncIterable<string> {
-  const frozenHeader =
-    '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" state="frozen"/></sheetView></sheetViews>';
+async function* sheetPart({ header, headerRow = 1, batches }: SheetContent): AsyncIterable<string> {
+  const frozenHeader = `<sheetViews><sheetView workbookViewId="0"><pane ySplit="${headerRow}" topLeftCell="A${headerRow + 1}" state="frozen"/></sheetView></sheetViews>`;
   yield `${xmlDeclaration}<worksheet ${main}>${frozenHeader}<sheetFormatPr defaultColWidth="20" defaultRowHeight="15"/><sheetData>`;
   const letters = header.map((_, index) => columnLetters(index));
-  yield `<row r="1">${header.map((name, index) => textCell(`r="${letters[index]}1" s="${styles.header}"`, name)).join("")}</row>`;
-  let number = 1;
+  yield `<row r="${headerRow}">${header.map((name, index) => textCell(`r="${letters[index]}${headerRow}" s="${styles.header}"`, name)).join("")}</row>`;
+  let number = headerRow;
   for await (const rows of batches) {
     let text = "";
     for (const cells of rows) {
       if (number++ > mostSheetRows) throw pastExcelLimit("more than 1,048,575 rows");
+      while (letters.length < cells.length) letters.push(columnLetters(letters.length));
       text += `<row r="${number}">${cells.map((cell, index) => cellElement(`r="${letters[index]}${number}"`, cell)).join("")}</row>`;
     }
     if (text !== "") yield text;
@@ -108,12 +110,15 @@ function columnLetters(index: number): string {
 
 const excelEpoch = Date.UTC(1899, 11, 30);
 const dayMilliseconds = 86_400_000;
+const excelError = /^#(NULL!|DIV\/0!|VALUE!|REF!|NAME\?|NUM!|N\/A)$/;
 
 /** A value that Excel would round or could not show is written as text. */
 function cellElement(place: string, cell: Cell): string {
   if (cell === null || cell === "") return "";
   if (typeof cell === "string") return textCell(place, cell);
   const { kind, text } = cell;
+  // As text, it would pass for a value.
+  if (kind === "error") return `<c ${place} t="e"><v>${excelError.test(text) ? text : "#VALUE!"}</v></c>`;
   if (kind === "boolean") return `<c ${place} t="b"><v>${text === "true" ? 1 : 0}</v></c>`;
   if (kind === "number" && !cell.shown && /^-?[\d.]+$/.test(text) && text.replace(/^[-0.]+|\./g, "").length <= 15) {
     return `<c ${place}><v>${text}</v></c>`;
@@ -122,6 +127,9 @@ function cellElement(place: string, cell: Cell): string {
     const hasTime = text.includes("T");
     const serial = (Date.parse(hasTime ? `${text}Z` : text) - excelEpoch) / dayMilliseconds;
     return `<c ${place} s="${hasTime ? styles.timestamp : styles.date}"><v>${serial}</v></c>`;
+  }
+  if (kind === "date" && /^\d\d:\d\d:\d\d$/.test(text)) {
+    return `<c ${place} s="${styles.time}"><v>${Date.parse(`1970-01-01T${text}Z`) / dayMilliseconds}</v></c>`;
   }
   return textCell(place, cellText(cell));
 }

@@ -81,7 +81,8 @@ describe.each([
     await expect(unpack(zip.subarray(0, 3000), "sésame")).rejects.toMatchObject(refusal("file_broken", /cut off/));
   });
 
-  test.runIf(options.password)("a missing or wrong password is named, and never shown", async () => {
+  if (options.password === undefined) return;
+  test("a missing or wrong password is named, and never shown", async () => {
     const zip = await zipOf({ a: table }, options);
     await expect(unpack(zip)).rejects.toMatchObject(refusal("file_unreadable", /is password-protected/));
     const error = await unpack(zip, "guess").catch((thrown) => thrown);

@@ -1,6 +1,7 @@
 import { quoteValue, RowgateError } from "../../errors.js";
 import type { ByteSource, LayoutSettings, ReadContext, RowBatch } from "../file-format.js";
 import { settingName } from "../setting-name.js";
+import { delimiterBetweenNotes } from "../tables/failure-notes.js";
 import type { RawRow } from "../tables/raw-row.js";
 import { readTable } from "../tables/read-table.js";
 import { decodeText } from "../text/decode-text.js";
@@ -74,7 +75,7 @@ function createSplitter(
   const header = HeaderRow ? "first" : HeaderRow === 0 || Columns ? "none" : "unknown";
   decided.Delimiter =
     Delimiter === undefined
-      ? (declared ?? detectDelimiter({ fileName, text, isWhole, firstLine, header }))
+      ? (declared ?? delimiterBetweenNotes(text) ?? detectDelimiter({ fileName, text, isWhole, firstLine, header }))
       : parseDelimiter(Delimiter);
   return new CsvTokenizer(fileName, decided.Delimiter, firstLine);
 }

@@ -7,6 +7,8 @@ export interface RawRow {
   readonly line: number;
   readonly cells: RawCell[];
   problem?: string;
+  /** The line itself, in fixed-width text. */
+  text?: string;
   /** The line on which the row ends, when that is a later one. */
   lastLine?: number;
   /** The file ends in this row, with no line end. */

@@ -3,6 +3,7 @@ import type { ReadContext, RowBatch, SourceTable } from "../file-format.js";
 import { Batcher, batchWeight, weigh } from "./batcher.js";
 import { chooseHeader, type TablePlace } from "./choose-header.js";
 import { ColumnLayout } from "./column-layout.js";
+import { FailureNotes } from "./failure-notes.js";
 import type { RawRow } from "./raw-row.js";
 import { isFence, warnOfFooter, warnOfUnits } from "./stray-rows.js";
 
@@ -29,22 +30,32 @@ export async function* readTable(
   let open: { layout: ColumnLayout; batcher: Batcher } | undefined;
   let last: RawRow | undefined;
   let isFenced = false;
+  let notes: FailureNotes | undefined;
 
   for await (let rows of sampleFirst(groups, context.settings.HeaderRow ?? 0)) {
+    if (!open) notes = FailureNotes.under(rows[0]);
+    if (notes) rows = notes.removeFrom(rows);
     if (!open) {
       isFenced = rows[0] !== undefined && isFence(rows[0]);
-      const header = chooseHeader(place, rows.slice(0, sampleRows), context);
+      const settings = notes ? { ...context.settings, HeaderRow: notes.headerLine } : context.settings;
+      const header = chooseHeader(place, rows.slice(0, sampleRows), { ...context, settings });
+      const written = { names: header.names, header: rows.find(({ line }) => line === header.line) };
       rows = [...header.rowsBelow, ...rows.slice(sampleRows)];
       const headerPlace = header.line === 0 ? place.name : `${place.name}, ${place.unit} ${header.line}`;
       const layout = new ColumnLayout(headerPlace, header.names, header.rowsBelow, sheet !== undefined);
-      const table: SourceTable = sheet === undefined ? { columns: layout.columns } : { sheet, columns: layout.columns };
+      const table: SourceTable = {
+        ...(sheet !== undefined && { sheet }),
+        columns: layout.columns,
+        ...(context.asWritten && { written }),
+      };
       open = { layout, batcher: new Batcher(table) };
       onHeader(header.line, layout.columns);
       warnOfUnits(place, header.rowsBelow, context);
     }
     if (isFenced) rows = rows.filter((row) => !isFence(row));
     for (const row of rows) {
-      const batch = open.batcher.add(open.layout.arrange(row));
+      const arranged = open.layout.arrange(row);
+      const batch = open.batcher.add(context.asWritten ? { ...arranged, written: row } : arranged);
       if (batch) yield batch;
     }
     last = rows.at(-1) ?? last;

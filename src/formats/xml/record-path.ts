@@ -3,6 +3,7 @@ import { listNames, looseName } from "../../signatures/names.js";
 import type { ByteSource, ReadContext } from "../file-format.js";
 import { limits } from "../limits.js";
 import { settingName } from "../setting-name.js";
+import { lineNote } from "../tables/failure-notes.js";
 import { readElementGroups } from "./elements.js";
 import { hasFields, namesOf, Outline, type OutlineNode, pathOf } from "./outline.js";
 import { localName } from "./xml-parser.js";
@@ -63,7 +64,9 @@ function findCandidates({ nodes: [root] }: Outline): OutlineNode[] {
 }
 
 /** `Orders/Order` is a list even on a day with one order, which must not give way to the lines inside it. */
-function isListItem({ name, parent }: OutlineNode): boolean {
+function isListItem({ name, parent, attributes }: OutlineNode): boolean {
+  // A file of failed rows may be left with one record, whatever it is called.
+  if (attributes.has(lineNote)) return true;
   if (!parent) return false;
   const item = looseName(name);
   const plurals = [`${item}s`, `${item}es`, `${item.slice(0, -1)}ies`, `${item}list`, `arrayof${item}`];

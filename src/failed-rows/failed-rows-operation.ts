@@ -1,0 +1,19 @@
+import { z } from "zod";
+import { requireOwner } from "../access/principal.js";
+import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
+import { FileReply } from "../dispatch/reply.js";
+import { loadRun } from "../runs/run.js";
+
+export const failedRowsOperation = builtInOperation({
+  name: "ImportFile/FailedRows",
+  summary: "Return a run's failed rows in their source's format, with line and reason, to correct and import again.",
+  effects: "read",
+  parameters: z.object({ ID: idParameter.describe("The ImportFileID.") }),
+  async run({ ID }, context) {
+    const run = await loadRun(context.session, ID);
+    requireOwner(context.caller.principal, run.tokenId, `ImportFile ${ID}`);
+    const { failedRowsFile } = await import("./failed-rows-file.js");
+    const { name, content } = await failedRowsFile(run, context);
+    return new FileReply(name, undefined, content);
+  },
+});
