@@ -1,4 +1,6 @@
 import { spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -12,6 +14,12 @@ export class Bench {
 
   constructor({ url, folder, repeat, scale }) {
     Object.assign(this, { url, folder, repeat, scale });
+  }
+
+  /** A number of rows at this run's scale, and as it is written in the table. */
+  rows(atFullScale) {
+    const count = Math.round(atFullScale * this.scale);
+    return [count, count.toLocaleString("en")];
   }
 
   path(name) {
@@ -72,6 +80,20 @@ export class Bench {
       if (JSON.parse(result.stdout)[name] !== count) throw new Error(`Expected ${count} ${name}: ${result.stdout}`);
     }
     return result;
+  }
+
+  /** Gives `work` a fresh `rowgate serve`, and adds that process's peak memory to its result. */
+  async withServer(work) {
+    const token = randomBytes(32).toString("hex");
+    const { child, output, done } = this.startRowgate(["serve", "--port", "0"], { ROWGATE_TOKEN: token });
+    let result;
+    try {
+      await Promise.race([once(child.stdout, "data"), done]);
+      result = await work(/http:\S+/.exec(output.stdout)[0], `Bearer ${token}`);
+    } finally {
+      child.kill("SIGTERM");
+    }
+    return { ...result, megabytes: (await done).megabytes };
   }
 
   /** Empties the database of earlier runs and flushes it, so that no measurement pays for the one before. */

@@ -68,3 +68,11 @@ export function writeItems(path, head, items, format, tail = "") {
 export function writeContactsCsv(path, count, change = (row) => row) {
   return writeItems(path, `${contactColumns}\n`, contactRows(count), (row, index) => `${change(row, index)}\n`);
 }
+
+export function copyContacts(bench, file = "contact.csv") {
+  return bench.psql(`\\copy contact (${contactColumns}) from ${file} csv header`);
+}
+
+export function importContacts(bench, file, expected, ...flags) {
+  return bench.rowgate(["import", file, "--class", "Contact", "--key", "email", "--json", ...flags], expected);
+}

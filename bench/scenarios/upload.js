@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from "node:crypto";
+import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { createReadStream, rmSync, statSync } from "node:fs";
 import { request } from "node:http";
@@ -38,24 +38,13 @@ export async function upload(bench) {
   rmSync(path);
 }
 
-async function postToNewServer(bench, call, type, content) {
-  const token = randomBytes(32).toString("hex");
-  const { child, output, done } = bench.startRowgate(["serve", "--port", "0"], { ROWGATE_TOKEN: token });
-  let seconds;
-  try {
-    await Promise.race([once(child.stdout, "data"), done]);
-    const [url] = /http:\S+/.exec(output.stdout);
+function postToNewServer(bench, call, type, content) {
+  return bench.withServer(async (url, authorization) => {
     const startedAt = performance.now();
-    const sending = request(url + call, {
-      method: "POST",
-      headers: { authorization: `Bearer ${token}`, "content-type": type },
-    });
+    const sending = request(url + call, { method: "POST", headers: { authorization, "content-type": type } });
     const [[response]] = await Promise.all([once(sending, "response"), pipeline(content(), sending)]);
     const reply = await json(response);
-    seconds = (performance.now() - startedAt) / 1000;
     if (reply.Status !== "Stored") throw new Error(`The upload failed: ${JSON.stringify(reply)}`);
-  } finally {
-    child.kill("SIGTERM");
-  }
-  return { seconds, megabytes: (await done).megabytes };
+    return { seconds: (performance.now() - startedAt) / 1000 };
+  });
 }

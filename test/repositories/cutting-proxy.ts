@@ -8,6 +8,8 @@ export interface CuttingProxy {
   readonly port: number;
   /** How many links have been made through it. */
   readonly connections: number;
+  /** How many of the faults asked for have happened. */
+  readonly cuts: number;
   /** Drops, once, the link that carries the last of `bytes` more bytes. */
   cutAfter(bytes: number, direction?: Direction): void;
   /** Like `cutAfter`, but the link stays open and carries nothing more. */
@@ -22,6 +24,7 @@ export async function startCuttingProxy(targetPort: number): Promise<CuttingProx
   const sockets = new Set<Socket>();
   let fault: { kind: "cut" | "stall"; bytesLeft: number; direction: Direction } | undefined;
   let connections = 0;
+  let cuts = 0;
 
   const server = createServer({ noDelay: true }, (client) => {
     connections++;
@@ -41,6 +44,7 @@ export async function startCuttingProxy(targetPort: number): Promise<CuttingProx
         fault.bytesLeft -= chunk.length;
         if (fault.bytesLeft > 0) return;
         isBroken = true;
+        cuts++;
         if (fault.kind === "cut") from.destroy();
         fault = undefined;
       });
@@ -57,6 +61,9 @@ export async function startCuttingProxy(targetPort: number): Promise<CuttingProx
     port: (server.address() as AddressInfo).port,
     get connections() {
       return connections;
+    },
+    get cuts() {
+      return cuts;
     },
     cutAfter(bytesLeft, direction = "down") {
       fault = { kind: "cut", bytesLeft, direction };

@@ -28,7 +28,7 @@ const constraintSql = `
 
 /**
  * Once a CHECK, a foreign key or NOT NULL has failed a set, finds the rows that break it before later sets are written.
- * Halving a set until each is alone took ten times as long where one row in a hundred was bad.
+ * Halving a set until each is alone costs several statements for every bad row.
  */
 export class ConstraintScreen {
   readonly #binding: WriteBinding;

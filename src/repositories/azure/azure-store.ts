@@ -3,8 +3,8 @@ import { Readable } from "node:stream";
 import { setTimeout as delay } from "node:timers/promises";
 import type { ContainerClient } from "@azure/storage-blob";
 import { quoteValue, RowgateError } from "../../errors.js";
-import { explainStatus } from "../s3/explain-status.js";
-import type { ObjectPage, ObjectStore, PartedUpload, StoredObject } from "../s3/object-store.js";
+import { explainStatus } from "../object-store/explain-status.js";
+import type { ObjectPage, ObjectStore, PartedUpload, StoredObject } from "../object-store/object-store.js";
 import type { AzureSettings } from "./azure-type.js";
 import { openContainer } from "./open-container.js";
 

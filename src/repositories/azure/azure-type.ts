@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { name, text } from "../../templates/field-types.js";
+import { endpointField, loadWithPackage } from "../object-store/object-store.js";
 import type { RepositoryType } from "../repository.js";
-import { endpointField, loadWithPackage } from "../s3/object-store.js";
 import { timeoutField } from "../stall-guard.js";
 
 const fields = z.object({
@@ -27,7 +27,7 @@ export const azureType: RepositoryType<typeof fields> = {
   fields,
   async open(settings) {
     const { AzureStore } = await loadWithPackage("@azure/storage-blob", () => import("./azure-store.js"));
-    const { ObjectRepository } = await import("../s3/object-repository.js");
+    const { ObjectRepository } = await import("../object-store/object-repository.js");
     return new ObjectRepository(new AzureStore(settings), settings);
   },
 };

@@ -15,8 +15,8 @@ import {
   UploadPartCommand,
 } from "@aws-sdk/client-s3";
 import { quoteValue, RowgateError } from "../../errors.js";
-import { explainStatus } from "./explain-status.js";
-import type { ObjectPage, ObjectStore, PartedUpload, StoredObject } from "./object-store.js";
+import { explainStatus } from "../object-store/explain-status.js";
+import type { ObjectPage, ObjectStore, PartedUpload, StoredObject } from "../object-store/object-store.js";
 import type { S3Settings } from "./s3-type.js";
 
 export class S3Store implements ObjectStore {

@@ -2,9 +2,9 @@ import { unescape as unescapeUrl } from "node:querystring";
 import { z } from "zod";
 import { RowgateError } from "../../errors.js";
 import { flag, name, text } from "../../templates/field-types.js";
+import { endpointField, loadWithPackage } from "../object-store/object-store.js";
 import type { RepositoryType } from "../repository.js";
 import { timeoutField } from "../stall-guard.js";
-import { endpointField, loadWithPackage } from "./object-store.js";
 
 const fields = z.object({
   Bucket: name.refine((bucket) => /^[\w.-]+$/.test(bucket), "it must be a bucket's name alone; a folder goes in Root"),
@@ -35,7 +35,7 @@ export const s3Type: RepositoryType<typeof fields> = {
       });
     }
     const { S3Store } = await loadWithPackage("@aws-sdk/client-s3", () => import("./s3-store.js"));
-    const { ObjectRepository } = await import("./object-repository.js");
+    const { ObjectRepository } = await import("../object-store/object-repository.js");
     return new ObjectRepository(new S3Store(settings), settings);
   },
 };
