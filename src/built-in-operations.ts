@@ -6,6 +6,7 @@ import { writeOperations } from "./classes/save/write-operations.js";
 import { searchOperations } from "./classes/search/search-operations.js";
 import { entryOperations } from "./configuration/entry-operations.js";
 import type { Operation } from "./dispatch/operation.js";
+import { failedRowsOperation } from "./failed-rows/failed-rows-operation.js";
 import { importOperations } from "./imports/import-operations.js";
 import { packageOperations } from "./packages/package-operations.js";
 import { queueOperations } from "./queue/queue-operations.js";
@@ -24,6 +25,7 @@ export const builtInOperations: readonly Operation[] = [
   ...writeOperations,
   ...importOperations,
   processRow,
+  failedRowsOperation,
   ...templateOperations,
   ...attachmentOperations,
   ...entryOperations,

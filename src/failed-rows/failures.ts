@@ -47,7 +47,10 @@ export async function runFailures(run: Run, context: CallContext): Promise<Failu
   const respeller = new Respeller(run, context, "by place");
   async function* failures(): AsyncIterable<Failure> {
     for await (const rows of readFailedRows(run.id, context)) {
-      for (const row of rows) yield { ...row, respellings: await respeller.respell([row]) };
+      for (const row of rows) {
+        const { number, line, sheet, error } = row;
+        yield { number, line, sheet, error, respellings: await respeller.respell([row]) };
+      }
     }
   }
   return new Failures(failures(), await failedSheets(run.id, context));

@@ -1,7 +1,11 @@
 import type { CallContext } from "../dispatch/call-context.js";
 import { type ChunkPlace, fetchChunk, type NumberedRow, unpackChunk } from "../runs/chunks.js";
 
-export interface FailedRow extends NumberedRow, Pick<ChunkPlace, "tableIndex" | "sheet"> {
+export interface FailedRow
+  extends Pick<NumberedRow, "number" | "line" | "cells">,
+    Pick<ChunkPlace, "tableIndex" | "sheet"> {
+  /** It could not be read, so its cells may be out of place. */
+  readonly isDamaged: boolean;
   /** As its audit row has it. */
   readonly error: string;
 }
@@ -21,7 +25,15 @@ export async function* readFailedRows(runId: number, { session, caller }: CallCo
     if (!packed) return;
     const errors = new Map(blocks.flatMap((block) => block.numbers.map((number, at) => [number, block.errors?.[at]])));
     const { rows, tableIndex, sheet } = await unpackChunk(packed, (number) => errors.has(number));
-    yield rows.map((row) => ({ ...row, tableIndex, sheet, error: errors.get(row.number) ?? "" }));
+    yield rows.map(({ number, line, cells, problem }) => ({
+      number,
+      line,
+      cells,
+      isDamaged: problem !== undefined,
+      tableIndex,
+      sheet,
+      error: errors.get(number) ?? "",
+    }));
     after = packed.firstRow;
   }
 }

@@ -77,7 +77,7 @@ export class Respeller {
     for await (const rows of readFailedRows(this.#run.id, this.#context)) {
       for (const row of rows) {
         for (const { text, group } of this.#fieldsOf(row)) {
-          if (!groups.has(group) && (row.problem !== undefined || !readsWithPoint(text))) groups.add(group);
+          if (!groups.has(group) && (row.isDamaged || !readsWithPoint(text))) groups.add(group);
         }
       }
     }

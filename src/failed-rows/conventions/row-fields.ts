@@ -15,7 +15,9 @@ export interface Field {
   /** Shared by the values from which one convention was decided. */
   readonly group: string;
   /** Absent where the text is matched, translated or looked up as it is spelled. */
-  readonly destination?: { readonly className: string; readonly name: string; readonly convention: Convention };
+  readonly destination:
+    | { readonly className: string; readonly name: string; readonly convention: Convention }
+    | undefined;
 }
 
 /** The item that a row of the Xml engine holds. */
@@ -44,8 +46,8 @@ export function fieldReader(table: TablePlan, tableIndex: number): (row: FailedR
     uses.flatMap(({ at, name, convention }) => {
       const text = cells[at];
       if (typeof text !== "string" || text === "") return [];
-      const field = { place: columns[at] ?? "", text, group: `${tableIndex}/${at}` };
-      return convention ? { ...field, destination: { className: classOf(cells), name, convention } } : field;
+      const destination = convention && { className: classOf(cells), name, convention };
+      return { place: columns[at] ?? "", text, group: `${tableIndex}/${at}`, destination };
     });
 }
 
@@ -54,7 +56,7 @@ function itemFields(node: ItemNode, path: string, conventions: Readonly<Record<s
   const field = (name: string, text: string): Field => {
     const group = `${node.name}.${name}`;
     const convention = conventions[group];
-    return { place: path + name, text, group, ...(convention && { destination: { className, name, convention } }) };
+    return { place: path + name, text, group, destination: convention && { className, name, convention } };
   };
   return [
     ...Object.entries(node.attributes ?? {}).map(([name, text]) => field(name, text)),
