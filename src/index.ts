@@ -2,7 +2,7 @@ export { z } from "zod";
 export type { Progress } from "./dispatch/call-context.js";
 export { type ErrorCode, RowgateError } from "./errors.js";
 export type { ByteSource, FileFormat, ReadContext, RowBatch } from "./formats/file-format.js";
-export type { InspectedColumn, Inspection } from "./imports/inspect-file.js";
+export type { InspectedColumn, InspectedTable, Inspection } from "./inspect/inspect-file.js";
 export type { WatchOptions } from "./library/engine.js";
 export { type ApplyOptions, type CallOptions, createEngine, type Engine } from "./library/engine.js";
 export type { EngineOptions } from "./library/engine-options.js";

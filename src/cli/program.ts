@@ -82,8 +82,13 @@ export function createProgram(): Command {
   withSourceFlags(
     program
       .command("inspect")
-      .description("show how a file would be read; needs no database")
+      .description("show how a file would be read, and write a starting template; needs no database without --class")
       .argument("<file>")
+      .option("--class <name>", "match the columns to this table")
+      .option("--key <a,b>", "the columns that identify a record")
+      .addOption(
+        new Option("--write-template <file>", "write a new YAML or JSON template for such files").conflicts("template"),
+      )
       .option("--template <file>", "take the Source settings from a YAML or JSON template")
       .option("--json", "print JSON"),
   ).action(async (file, _flags, command) =>

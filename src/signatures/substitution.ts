@@ -79,13 +79,22 @@ function splitOutsidePlaceholders(text: string, separator: string): string[] {
   });
 }
 
+/** A placeholder cannot hold a brace, so it names the column `Size {cm}` as `Size cm`. */
+export function placeholderName(column: string): string {
+  return column.replace(/[{}]/g, "").trim();
+}
+
 /** Ties placeholders to `columns`. `rowsName` says whose columns they are, such as a file's name. */
 export function patternBinder(columns: readonly string[], rowsName: string): (pattern: TextPattern) => BoundPattern {
   const positions = new NameIndex(columns.map((name, position) => [name, position] as const));
+  const findBraced = (name: string): number | undefined => {
+    const [only, rival] = columns.filter((column) => looseName(placeholderName(column)) === looseName(name));
+    return only === undefined || rival !== undefined ? undefined : columns.indexOf(only);
+  };
   return (pattern) =>
     pattern.map((part) => {
       if (typeof part === "string") return part;
-      const position = positions.find(part.column);
+      const position = positions.find(part.column) ?? findBraced(part.column);
       if (position !== undefined) return position;
       throw new RowgateError("unknown_placeholder", {
         message: `{${part.column}} names no column of ${rowsName} (it has ${listNames(columns)}).`,

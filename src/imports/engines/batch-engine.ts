@@ -1,27 +1,37 @@
 import { quoteValue } from "../../errors.js";
+import type { ByteSource, FileFormat, ReadContext, RowBatch } from "../../formats/file-format.js";
 import { readFile } from "../../formats/read-file.js";
 import { formatSignature } from "../../signatures/format-signature.js";
+import type { Template } from "../../templates/template.js";
 import { callMaker } from "../call-plan.js";
 import type { ImportEngine } from "../import-engine.js";
 import { planTable } from "../plan-table.js";
 import { batchSheetCalls, isBatchSheet, planBatchSheet } from "./batch-sheet.js";
 
+/** The file's one table, or every batch sheet of a workbook that starts with one. */
+export async function* readTables(
+  source: ByteSource,
+  reading: ReadContext,
+  template: Template,
+  formats: readonly FileFormat[],
+): AsyncIterable<RowBatch> {
+  let readsAll = false;
+  const readsEverySheet = (columns: readonly string[]): boolean => {
+    readsAll = isBatchSheet(columns, template);
+    return readsAll;
+  };
+  for await (const batch of readFile(source, { ...reading, readsEverySheet }, formats)) {
+    const { sheet = "", columns } = batch.table;
+    if (!readsAll || isBatchSheet(columns, template)) yield batch;
+    else reading.warn(`The sheet ${quoteValue(sheet)} has no ClassName and Operation columns, and was not imported.`);
+  }
+}
+
 /** A row is a call. */
 export const batchEngine: ImportEngine = {
   name: "Batch",
 
-  async *read(source, reading, { template }, { plugins }) {
-    let readsAll = false;
-    const readsEverySheet = (columns: readonly string[]): boolean => {
-      readsAll = isBatchSheet(columns, template ?? {});
-      return readsAll;
-    };
-    for await (const batch of readFile(source, { ...reading, readsEverySheet }, plugins.formats)) {
-      const { sheet = "", columns } = batch.table;
-      if (!readsAll || isBatchSheet(columns, template ?? {})) yield batch;
-      else reading.warn(`The sheet ${quoteValue(sheet)} has no ClassName and Operation columns, and was not imported.`);
-    }
-  },
+  read: (source, reading, { template }, { plugins }) => readTables(source, reading, template ?? {}, plugins.formats),
 
   async plan(request, context) {
     const { sheet } = request.table;
