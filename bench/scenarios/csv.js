@@ -1,5 +1,8 @@
-import { writeFileSync } from "node:fs";
+import { statSync, writeFileSync } from "node:fs";
 import { contactColumns, contactTable, copyContacts, importContacts, writeContactsCsv } from "../contacts.js";
+
+const storedBytesSql = `select sum(pg_total_relation_size(oid)) from pg_class
+  where relnamespace = 'rowgate'::regnamespace and relkind = 'r'`;
 
 export async function csv(bench) {
   const [rows, many] = bench.rows(1_000_000);
@@ -15,13 +18,18 @@ export async function csv(bench) {
     copy: inEmptyTable(() => copyContacts(bench)),
     pgloader: inEmptyTable(() => loadWithPgloader(bench)),
     bulk: inEmptyTable(() => importContacts(bench, "contact.csv", { Created: rows }, "--template", "bulk.yaml")),
-    first: inEmptyTable(() => importContacts(bench, "contact.csv", { Created: rows })),
+    first: inEmptyTable(async () => ({
+      ...(await importContacts(bench, "contact.csv", { Created: rows })),
+      stored: Number(await bench.sql(storedBytesSql)),
+    })),
     async again() {
       await bench.sql("vacuum analyze contact", "checkpoint");
       return importContacts(bench, "contact.csv", { Unchanged: rows });
     },
   });
   bench.compare(`${many} CSV rows, keyed, audited, original stored`, first, "`\\copy`", copy, 2);
+  const share = (first.stored / statSync(bench.path("contact.csv")).size).toFixed(2);
+  console.log(`| Disk for that original and its audit | | The file | ${share} × | | | |`);
   bench.compare("The same, against pgloader", first, "pgloader", pgloader, 0.33);
   bench.compare("The same file again, all Unchanged", again, "`\\copy`", copy, 1.5);
   bench.compare("The same with the Bulk engine", bulk, "`\\copy`", copy, 1.4);
