@@ -37,15 +37,25 @@ export class Database {
   /** Lends a connection for the length of `work`. */
   async withSession<T>(work: (session: Session) => Promise<T>): Promise<T> {
     const client = await this.#connect();
-    let broken = false;
+    let isLent = true;
+    const release = (discard: boolean): void => {
+      if (isLent) {
+        client.off("error", onLost);
+        client.release(discard);
+      }
+      isLent = false;
+    };
+    // At once, since `work` may wait for another connection to replace this one.
+    const onLost = (): void => release(true);
+    client.on("error", onLost);
     try {
       const session = await this.#sessionOf(client);
       return await Heartbeat.during(this.url, () => work(session));
     } catch (error) {
-      broken = isLostConnection(error);
+      if (isLostConnection(error)) release(true);
       throw error;
     } finally {
-      client.release(broken);
+      release(!this.#sessions.has(client));
     }
   }
 
@@ -71,7 +81,11 @@ export class Database {
     if (!session) {
       session = new Session(new Connection(client));
       await session.execute(`${sessionSettings}; ${ownSchemaOutOfPath}`);
-      this.#sessions.set(client, session);
+      // One that opens read-only stays so when the database takes writes again, and so is not kept for another use.
+      const { writable } = await session.queryOne<{ writable: boolean }>(
+        "select current_setting('default_transaction_read_only') = 'off' as writable",
+      );
+      if (writable) this.#sessions.set(client, session);
     }
     return session;
   }

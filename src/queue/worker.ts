@@ -1,9 +1,8 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Logger, runTaskList } from "graphile-worker";
-import { createPool, Database } from "../database/database.js";
-import { isLostConnection, toRowgateError } from "../database/database-errors.js";
-import { lock, unlock } from "../database/locks.js";
+import { Database } from "../database/database.js";
+import { isTransient, toRowgateError } from "../database/database-errors.js";
+import { lock } from "../database/locks.js";
 import type { Session } from "../database/session.js";
 import { type CallContext, createContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
@@ -13,7 +12,8 @@ import { runAhead } from "../runs/series.js";
 import { isActive } from "../runs/statuses.js";
 import type { Runtime } from "../runtime.js";
 import { callOf } from "../signatures/call.js";
-import { callTask, jobSchema, runTask, scheduleRunJob } from "./jobs.js";
+import { startJobRunner } from "./job-runner.js";
+import { callTask, runTask, scheduleRunJob } from "./jobs.js";
 import { enqueueCall, runQueuedCall } from "./queued-calls.js";
 import { rescueWork, workerLockSql } from "./rescue-work.js";
 import { fireDueSchedules } from "./schedules.js";
@@ -34,37 +34,99 @@ const sliceMilliseconds = 2000;
 const busyRunDelaySeconds = 3;
 const pruneMilliseconds = 3_600_000;
 
-/** Works on queued and abandoned runs until `signal` stops it, or until there are none. */
-export async function work(runtime: Runtime, options: WorkOptions & { signal: AbortSignal }): Promise<void> {
-  const { concurrency = 4 } = options;
-  const pgPool = createPool(runtime.database.url, concurrency + 1);
-  const logger = new Logger(() => (level, message) => {
-    if (level === "error" && !options.signal.aborted) runtime.log(message.split("\n")[0] ?? "");
-  });
-  // Its own connections, so that neither a busy worker nor a busy server can starve the other.
-  const database = new Database(runtime.database.url, concurrency * 2 + 1);
-  const own = { ...runtime, database };
+type Options = WorkOptions & { signal: AbortSignal };
+
+/** Works on queued and abandoned runs until `signal` stops it, or until there are none. It outlasts faults of the database. */
+export async function work(runtime: Runtime, options: Options): Promise<void> {
+  const { signal, untilIdle, concurrency = 4 } = options;
+  const { keepDays } = runtime.settings;
+  let prunedAt = 0;
+  let lastFault: string | undefined;
+  const onRound = async (session: Session): Promise<void> => {
+    if (keepDays !== undefined && Date.now() - prunedAt > pruneMilliseconds) prunedAt = await queuePruning(session);
+    if (lastFault !== undefined) runtime.log("The worker is working again.");
+    lastFault = undefined;
+  };
+  while (!signal.aborted) {
+    // Its own connections, so that neither a busy worker nor a busy server can starve the other.
+    const database = new Database(runtime.database.url, concurrency * 2 + 1);
+    try {
+      return await database.withSession((session) =>
+        workShift({ ...runtime, database }, session, { ...options, concurrency }, onRound),
+      );
+    } catch (error) {
+      const known = toRowgateError(error);
+      if (!isTransient(error) && (untilIdle || known.code === "internal")) throw known;
+      if (known.message !== lastFault) runtime.log(`${describeError(known)} The worker keeps trying.`);
+      lastFault = known.message;
+    } finally {
+      await database.close();
+    }
+    await pause(1000, signal);
+  }
+}
+
+/**
+ * Takes jobs, shows other workers that this one lives, fires schedules, and rescues the work of those that do not.
+ * The first fault of the database stops all of it. Whatever jobs that leaves locked are then rescued as a dead worker's are.
+ */
+async function workShift(
+  runtime: Runtime,
+  session: Session,
+  options: Options & { concurrency: number },
+  onRound: (session: Session) => Promise<void>,
+): Promise<void> {
+  // First, so that a database that refuses writes is found before any job is asked for.
+  await fireDueSchedules(session);
+  const ending = new AbortController();
+  const { signal } = ending;
+  const end = (reason: unknown): void => ending.abort(reason);
+  const stop = (): void => end(options.signal.reason);
+  let fault: unknown;
+  const onFault = (error: unknown): void => {
+    fault ??= error;
+    end(new RowgateError("interrupted", { message: "The worker lost touch with the database." }));
+  };
   const name = `worker ${hostname()}:${process.pid}`;
   const asWorker = (task: (context: CallContext) => Promise<void>): Promise<void> =>
-    database.withSession((session) =>
-      task(createContext(own, { name, principal: { name }, signal: options.signal }, session)),
-    );
-  const pool = runTaskList(
-    { schema: jobSchema, concurrency, noHandleSignals: true, pollInterval: 1000, logger },
+    runtime.database.withSession((own) => task(createContext(runtime, { name, principal: { name }, signal }, own)));
+  const runner = startJobRunner(
     {
       [runTask]: (payload) =>
         asWorker((context) => advanceInTurn((payload as { runId: number }).runId, context, options)),
       [callTask]: (payload) =>
         asWorker((context) => runQueuedCall((payload as { messageId: number }).messageId, context)),
     },
-    pgPool,
+    {
+      url: runtime.database.url,
+      concurrency: options.concurrency,
+      log: (message) => signal.aborted || runtime.log(message),
+      onFault,
+    },
   );
+  options.signal.addEventListener("abort", stop);
   try {
-    await supervise(own, pool.id, options);
+    const { id } = await session.queryOne<{ id: number }>(`select ${workerLockSql("$1")} as id`, [runner.id]);
+    // It goes with the connection, when the shift has ended.
+    await lock(session, "worker", id);
+    while (!signal.aborted && !options.signal.aborted) {
+      await onRound(session);
+      if (!(await rescueWork(session)) && options.untilIdle) return;
+      await pause(options.untilIdle ? 250 : 1000, signal);
+      if (!signal.aborted) await fireDueSchedules(session);
+    }
+  } catch (error) {
+    onFault(error);
   } finally {
-    await pool.gracefulShutdown();
-    await Promise.all([pgPool.end(), database.close()]);
+    if (options.signal.aborted) stop();
+    await runner.stop();
+    options.signal.removeEventListener("abort", stop);
   }
+  if (!options.signal.aborted) throw fault;
+}
+
+function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
+  return sleep(milliseconds, undefined, { signal }).catch(() => undefined);
 }
 
 async function advanceInTurn(runId: number, context: CallContext, { onReport }: WorkOptions): Promise<void> {
@@ -77,44 +139,6 @@ async function advanceInTurn(runId: number, context: CallContext, { onReport }: 
   } catch (error) {
     if (caller.signal.aborted) await scheduleRunJob(session, runId);
     else if (!(error instanceof RowgateError && error.code === "not_found")) throw error;
-  }
-}
-
-/** Shows other workers that this one lives, fires schedules, and rescues the work of those that do not. */
-async function supervise(
-  runtime: Runtime,
-  poolId: string,
-  { signal, untilIdle }: WorkOptions & { signal: AbortSignal },
-): Promise<void> {
-  const pause = (milliseconds: number): Promise<void> =>
-    sleep(milliseconds, undefined, { signal }).catch(() => undefined);
-  const { keepDays } = runtime.settings;
-  let prunedAt = 0;
-  let lastFault: string | undefined;
-  while (!signal.aborted) {
-    try {
-      return await runtime.database.withSession(async (session) => {
-        const { id } = await session.queryOne<{ id: number }>(`select ${workerLockSql("$1")} as id`, [poolId]);
-        await lock(session, "worker", id);
-        try {
-          while (!signal.aborted) {
-            await fireDueSchedules(session);
-            if (keepDays !== undefined && Date.now() - prunedAt > pruneMilliseconds)
-              prunedAt = await queuePruning(session);
-            if (!(await rescueWork(session)) && untilIdle) return;
-            await pause(untilIdle ? 250 : 1000);
-          }
-        } finally {
-          await unlock(session, "worker", id);
-        }
-      });
-    } catch (error) {
-      const known = toRowgateError(error);
-      if (!isLostConnection(error) && (untilIdle || known.code === "internal")) throw known;
-      if (known.message !== lastFault) runtime.log(`${describeError(known)} The worker keeps trying.`);
-      lastFault = known.message;
-      await pause(2000);
-    }
   }
 }
 

@@ -14,12 +14,21 @@ const pollMilliseconds = 200;
 const reconnectMilliseconds = 60_000;
 
 /** Sees a run through in this process, or waits while another has it. A lost connection is made again. */
-export async function awaitRun(id: number, context: CallContext): Promise<Run> {
+export function awaitRun(id: number, context: CallContext): Promise<Run> {
+  return reconnecting(id, context, (current) => followRun(id, current));
+}
+
+/** Calls `work` for the run `id`, and again on a new connection whenever one is lost. */
+async function reconnecting<T>(
+  id: number,
+  context: CallContext,
+  work: (context: CallContext) => Promise<T>,
+): Promise<T> {
   const { runtime, caller } = context;
   let lastContact = Date.now();
-  const follow = async (current: CallContext): Promise<Run> => {
+  const follow = async (current: CallContext): Promise<T> => {
     try {
-      return await followRun(id, current);
+      return await work(current);
     } finally {
       lastContact = Date.now();
     }
@@ -41,7 +50,7 @@ export async function awaitRun(id: number, context: CallContext): Promise<Run> {
 export async function awaitWithMembers(id: number, context: CallContext): Promise<Report> {
   const { report, plan } = await awaitRun(id, context);
   const Members: Report[] = [];
-  for (const member of plan ? [] : await membersOf(context.session, id))
+  for (const member of plan ? [] : await reconnecting(id, context, ({ session }) => membersOf(session, id)))
     Members.push((await awaitRun(member, context)).report);
   if (Members.length === 0) return report;
   const sums = (["Rows", ...rowStatuses, "Pending"] as const).map((name) => [

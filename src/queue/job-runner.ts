@@ -1,0 +1,58 @@
+import { Logger, runTaskList, type TaskList } from "graphile-worker";
+import type pg from "pg";
+import { createPool } from "../database/database.js";
+import { jobSchema } from "./jobs.js";
+
+export interface JobRunner {
+  /** What its jobs are locked by. */
+  readonly id: string;
+  /** Takes no more jobs, and waits for those under way. */
+  stop(): Promise<void>;
+}
+
+export interface JobRunnerOptions {
+  readonly url: string;
+  readonly concurrency: number;
+  readonly log: (message: string) => void;
+  /** A job may now be locked with nobody running it, so the runner must be replaced by one with another `id`. */
+  readonly onFault: (error: unknown) => void;
+}
+
+/** Runs graphile-worker's jobs on connections of their own. */
+export function startJobRunner(tasks: TaskList, { url, concurrency, log, onFault }: JobRunnerOptions): JobRunner {
+  const pgPool = createPool(url, concurrency + 1);
+  const logger = new Logger(() => (level, message) => {
+    if (level === "error") log(message.split("\n")[0] ?? "");
+  });
+  const underWay = new Set<Promise<unknown>>();
+  const query = (config: pg.QueryConfig | string, values?: unknown[]): Promise<unknown> => {
+    const result = pgPool
+      .query(config, values)
+      .catch((error) => {
+        onFault(error);
+        return { rows: [] };
+      })
+      .finally(() => underWay.delete(result));
+    underWay.add(result);
+    return result;
+  };
+  // graphile-worker does not await the statement that releases a job, so its failure would end the process. It is lent
+  // clients whose statements never reject. None of them opens a transaction. Its listener, which passes a callback, gets a real one.
+  const lender = {
+    connect: (callback?: Parameters<pg.Pool["connect"]>[0]) =>
+      callback ? pgPool.connect(callback) : Promise.resolve({ query, release: () => undefined }),
+  };
+  const workers = runTaskList(
+    { schema: jobSchema, concurrency, noHandleSignals: true, pollInterval: 1000, logger },
+    tasks,
+    lender as pg.Pool,
+  );
+  return {
+    id: workers.id,
+    async stop() {
+      await workers.gracefulShutdown();
+      await Promise.all(underWay);
+      await pgPool.end();
+    },
+  };
+}
