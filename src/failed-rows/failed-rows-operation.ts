@@ -1,8 +1,7 @@
 import { z } from "zod";
-import { requireOwner } from "../access/principal.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import { FileReply } from "../dispatch/reply.js";
-import { loadRun } from "../runs/run.js";
+import { loadRun, requireWhole } from "../runs/run.js";
 
 export const failedRowsOperation = builtInOperation({
   name: "ImportFile/FailedRows",
@@ -10,8 +9,7 @@ export const failedRowsOperation = builtInOperation({
   effects: "read",
   parameters: z.object({ ID: idParameter.describe("The ImportFileID.") }),
   async run({ ID }, context) {
-    const run = await loadRun(context.session, ID);
-    requireOwner(context.caller.principal, run.tokenId, `ImportFile ${ID}`);
+    const run = requireWhole(await loadRun(context.session, ID), context.caller);
     const { failedRowsFile } = await import("./failed-rows-file.js");
     const { name, content } = await failedRowsFile(run, context);
     return new FileReply(name, undefined, content);

@@ -21,9 +21,9 @@ export async function detectFormat(
       hint: "Check that the export or the transfer finished.",
     });
   }
-  const head = await source.read(0, Math.min(headBytes, source.size));
-  const plugin = pluginFormats.find((format) => (named ? format === named : format.detect(head, source.name)));
+  const plugin = await detectPluginFormat(source, settings, pluginFormats);
   if (plugin) return plugin;
+  const head = await readHead(source);
 
   const namesText = named === builtInFormats.csv || named === builtInFormats.xml;
   const workbook = await detectWorkbook(source, head);
@@ -36,6 +36,21 @@ export async function detectFormat(
   refuseForeignText(source.name, previewText(head), settings.Delimiter);
   if (named) throw notAsNamed(source.name, named, "it is text");
   return builtInFormats.xml.detect(head, source.name) ? builtInFormats.xml : builtInFormats.csv;
+}
+
+export async function detectPluginFormat(
+  source: ByteSource,
+  settings: LayoutSettings,
+  pluginFormats: readonly FileFormat[],
+): Promise<FileFormat | undefined> {
+  if (pluginFormats.length === 0) return undefined;
+  const named = settings.Format === undefined ? undefined : findFormat(settings.Format, pluginFormats);
+  const head = await readHead(source);
+  return pluginFormats.find((format) => (named ? format === named : format.detect(head, source.name)));
+}
+
+function readHead(source: ByteSource): Promise<Buffer> {
+  return source.read(0, Math.min(headBytes, source.size));
 }
 
 function findFormat(name: string, pluginFormats: readonly FileFormat[]): FileFormat {

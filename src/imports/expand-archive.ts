@@ -1,6 +1,7 @@
 import { storeAttachment } from "../attachments/attachment-store.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { openArchive } from "../formats/archives/open-archive.js";
+import { detectPluginFormat } from "../formats/detect-format.js";
 import { insertRun, type Run, updateRun } from "../runs/run.js";
 import { changeStatus, logStatus } from "../runs/statuses.js";
 import { readSettings } from "../secrets/entry-secrets.js";
@@ -11,6 +12,8 @@ export async function expandArchive(file: ImportSource, context: CallContext): P
   const { session, caller } = context;
   const { run, template } = file;
   if (run.archiveId !== null) return undefined;
+  // A plug-in's format may be built on zip or gzip. Where the template names it, that is said of the members.
+  if (await detectPluginFormat(file.watched(), {}, context.runtime.plugins.formats)) return undefined;
   const stored = template.Credential && (await readSettings("Credential", template.Credential, context)).Password;
   const members = await openArchive(
     file.watched(),

@@ -1,11 +1,11 @@
 import type { Progress } from "../dispatch/call-context.js";
+import type { FileInput } from "../dispatch/file-input.js";
 import type { Item } from "../output/reply-data.js";
 import type { WorkOptions } from "../queue/worker.js";
 import type { Report } from "../runs/run.js";
 import type { ParameterValues } from "../signatures/parse-request.js";
 import type { WatchReply } from "../watch/watch-operation.js";
 import type { EngineOptions } from "./engine-options.js";
-import type { FileInput } from "./file-input.js";
 import type { ImportOptions } from "./import-options.js";
 import { RunningEngine } from "./running-engine.js";
 

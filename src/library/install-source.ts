@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
+import type { FileInput } from "../dispatch/file-input.js";
 import { fieldElement } from "../output/xml-text.js";
 import { encodedField, inlineFiles, openPackage } from "../packages/package-folder.js";
 import { templateError } from "../templates/check-template.js";
 import { readTemplateFile } from "../templates/template-file.js";
-import type { FileInput } from "./file-input.js";
 
 /** The setup document for a path, with its files inlined. Nothing when `source` is a package's name. */
 export async function setupDocumentOf(source: string): Promise<FileInput | undefined> {

@@ -6,6 +6,7 @@ import { applyCall } from "../apply/apply-call.js";
 import { toRowgateError } from "../database/database-errors.js";
 import { type Answer, answerCall } from "../dispatch/answer-call.js";
 import { type CallContext, type Caller, createContext } from "../dispatch/call-context.js";
+import { type FileInput, withUpload } from "../dispatch/file-input.js";
 import { RowgateError } from "../errors.js";
 import { renderAnswer } from "../output/render-answer.js";
 import { toData, toItem, toRowSet } from "../output/reply-data.js";
@@ -16,7 +17,6 @@ import { addParameters, type CallRequest, parseRequest } from "../signatures/par
 import type { WatchReply } from "../watch/watch-operation.js";
 import type { ApplyOptions, CallOptions, Engine, WatchOptions } from "./engine.js";
 import { type EngineOptions, resolveOptions } from "./engine-options.js";
-import { type FileInput, withUpload } from "./file-input.js";
 import { type ImportOptions, importCall, templateOf } from "./import-options.js";
 import { setupDocumentOf } from "./install-source.js";
 import { openRuntime } from "./open-runtime.js";

@@ -1,9 +1,9 @@
 import { readdir, readFile, realpath, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
+import { withUpload } from "../dispatch/file-input.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { parseXmlText } from "../imports/engines/item-tree.js";
-import { withUpload } from "../library/file-input.js";
 import { readUploadText } from "../templates/parse-template.js";
 
 export interface PackageDetails {

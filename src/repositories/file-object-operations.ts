@@ -3,8 +3,8 @@ import { z } from "zod";
 import { builtInOperation } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
-import { listFiles, listingParameters, namePattern } from "../watch/list-files.js";
 import { requireStored, withFileObject } from "./file-objects.js";
+import { listFiles, listingParameters, namePattern } from "./list-files.js";
 import type { FileEntry } from "./repository.js";
 
 const parameters = z.object(listingParameters);

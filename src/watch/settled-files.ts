@@ -1,8 +1,8 @@
 import { posix } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { listFiles, namePattern } from "../repositories/list-files.js";
 import type { FileEntry } from "../repositories/repository.js";
 import { repositoryPath } from "../repositories/repository-path.js";
-import { listFiles, namePattern } from "./list-files.js";
 import type { Watch } from "./watch.js";
 import { forgetWatchedFiles, loadWatchedFiles, stateOf } from "./watched-files.js";
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
+import { listingParameters } from "../repositories/list-files.js";
 import type { Repository } from "../repositories/repository.js";
-import { listingParameters } from "./list-files.js";
 
 const caseBlind = <const Names extends readonly [string, ...string[]]>(names: Names) =>
   z

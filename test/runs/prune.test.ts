@@ -26,7 +26,8 @@ test("old runs lose their audit rows and files, and keep their reports and logs"
   ]);
   expect([await db.audit(old), await originalOf(old), (await db.statuses(old)).at(-1)]).toEqual([[], null, "Complete"]);
   expect(counts(await db.call(`ImportFile/Select?ID=${old.ImportFileID}`))).toEqual(counts(old));
-  await expect(db.call(`ImportFile/Retry?ID=${old.ImportFileID}`)).rejects.toThrow(/pruned/);
+  for (const operation of ["Retry", "FailedRows"])
+    await expect(db.call(`ImportFile/${operation}?ID=${old.ImportFileID}`)).rejects.toThrow(/pruned/);
   for (const kept of [recent, waiting])
     expect(String(await db.call(`Attachment/Download?ID=${await originalOf(kept)}`))).toBe("n\n1\n");
 });

@@ -94,7 +94,7 @@ export function workForTest(engine) {
 export async function openTransactions(db) {
   const [count] = await db.column(
     `select count(*) from pg_stat_activity
-     where datname = current_database() and application_name = 'rowgate' and xact_start is not null`,
+     where datname = current_database() and application_name like 'rowgate %' and xact_start is not null`,
   );
   return Number(count);
 }

@@ -1,6 +1,6 @@
 import { appendFileSync, existsSync, readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { TextReader, Uint8ArrayWriter, ZipWriter } from "@zip.js/zip.js";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { RowgateError } from "../../src/index.js";
@@ -287,6 +287,20 @@ describe("archives", () => {
     });
     expect(await db.items(`ImportFile/Search?ArchiveID=${report.ImportFileID}`)).toHaveLength(3);
     expect(counts(await db.import("item.csv.gz", gzipSync(file("d"))))).toEqual({ Created: 1 });
+  });
+
+  test("a file that a plug-in's format knows is not taken for an archive", async () => {
+    const packed = {
+      name: "packed",
+      detect: (_head, fileName) => fileName.endsWith(".packed"),
+      async *read(source) {
+        const value = String(gunzipSync(await source.read(0, source.size)));
+        yield { table: { columns: ["v"] }, rows: [{ line: 1, cells: [value] }] };
+      },
+    };
+    const engine = await db.otherEngine({ plugins: [packed] });
+    await engine.import({ name: "item.packed", content: gzipSync("whole") });
+    expect(await values()).toEqual(["whole"]);
   });
 
   test("members take the archive's place in the order, and a repeated archive is a Duplicate", async () => {

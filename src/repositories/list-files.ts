@@ -1,8 +1,8 @@
 import { posix } from "node:path";
 import { z } from "zod";
 import { RowgateError } from "../errors.js";
-import type { FileEntry, Repository } from "../repositories/repository.js";
-import { repositoryPath } from "../repositories/repository-path.js";
+import type { FileEntry, Repository } from "./repository.js";
+import { repositoryPath } from "./repository-path.js";
 
 export const listingParameters = {
   FileObject: z

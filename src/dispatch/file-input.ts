@@ -1,5 +1,5 @@
-import type { Upload } from "../dispatch/call-context.js";
 import { blocksOf, bufferSource, openLocalFile } from "../formats/byte-source.js";
+import type { Upload } from "./call-context.js";
 
 /** A path, or a name with its content: text, bytes or a stream. */
 export type FileInput =
