@@ -22,6 +22,10 @@ export function isConflict(error: unknown): boolean {
   return isDatabaseError(error) && conflictStates.has(error.code) && !wasRaisedOnPurpose(error);
 }
 
+export function isReadOnly(error: unknown): boolean {
+  return isDatabaseError(error) && error.code === "25006";
+}
+
 /** Whether the same work may well succeed when it is tried again. */
 export function isTransient(error: unknown): boolean {
   return isConflict(error) || isLostConnection(error);

@@ -1,6 +1,7 @@
 import { Logger, runTaskList, type TaskList } from "graphile-worker";
 import type pg from "pg";
 import { createPool } from "../database/database.js";
+import { isDatabaseError } from "../database/database-errors.js";
 import { jobSchema } from "./jobs.js";
 
 export interface JobRunner {
@@ -18,6 +19,9 @@ export interface JobRunnerOptions {
   readonly onFault: (error: unknown) => void;
 }
 
+/** Serialisation failure and deadlock, after which graphile-worker tries its statement again. */
+const retriedStates = ["40001", "40P01"];
+
 /** Runs graphile-worker's jobs on connections of their own. */
 export function startJobRunner(tasks: TaskList, { url, concurrency, log, onFault }: JobRunnerOptions): JobRunner {
   const pgPool = createPool(url, concurrency + 1);
@@ -29,6 +33,7 @@ export function startJobRunner(tasks: TaskList, { url, concurrency, log, onFault
     const result = pgPool
       .query(config, values)
       .catch((error) => {
+        if (isDatabaseError(error) && retriedStates.includes(error.code)) throw error;
         onFault(error);
         return { rows: [] };
       })
@@ -37,7 +42,8 @@ export function startJobRunner(tasks: TaskList, { url, concurrency, log, onFault
     return result;
   };
   // graphile-worker does not await the statement that releases a job, so its failure would end the process. It is lent
-  // clients whose statements never reject. None of them opens a transaction. Its listener, which passes a callback, gets a real one.
+  // clients that tell `onFault` instead, which works because it opens no transaction on them. Its listener passes a
+  // callback, and gets a real client.
   const lender = {
     connect: (callback?: Parameters<pg.Pool["connect"]>[0]) =>
       callback ? pgPool.connect(callback) : Promise.resolve({ query, release: () => undefined }),
@@ -51,7 +57,7 @@ export function startJobRunner(tasks: TaskList, { url, concurrency, log, onFault
     id: workers.id,
     async stop() {
       await workers.gracefulShutdown();
-      await Promise.all(underWay);
+      await Promise.allSettled(underWay);
       await pgPool.end();
     },
   };

@@ -1,17 +1,19 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { TaskList } from "graphile-worker";
 import { Database } from "../database/database.js";
-import { isTransient, toRowgateError } from "../database/database-errors.js";
+import { isLostConnection, isReadOnly } from "../database/database-errors.js";
 import { lock } from "../database/locks.js";
 import type { Session } from "../database/session.js";
 import { type CallContext, createContext } from "../dispatch/call-context.js";
-import { describeError, RowgateError } from "../errors.js";
+import { RowgateError } from "../errors.js";
 import { advanceRun } from "../runs/advance-run.js";
 import type { Report } from "../runs/run.js";
 import { runAhead } from "../runs/series.js";
 import { isActive } from "../runs/statuses.js";
 import type { Runtime } from "../runtime.js";
 import { callOf } from "../signatures/call.js";
+import { FaultLog } from "./fault-log.js";
 import { startJobRunner } from "./job-runner.js";
 import { callTask, runTask, scheduleRunJob } from "./jobs.js";
 import { enqueueCall, runQueuedCall } from "./queued-calls.js";
@@ -34,31 +36,25 @@ const sliceMilliseconds = 2000;
 const busyRunDelaySeconds = 3;
 const pruneMilliseconds = 3_600_000;
 
-type Options = WorkOptions & { signal: AbortSignal };
+/** What lasts from one shift of a worker to the next. */
+interface Worker extends WorkOptions {
+  readonly signal: AbortSignal;
+  readonly concurrency: number;
+  readonly faults: FaultLog;
+  prunedAt: number;
+}
 
 /** Works on queued and abandoned runs until `signal` stops it, or until there are none. It outlasts faults of the database. */
-export async function work(runtime: Runtime, options: Options): Promise<void> {
+export async function work(runtime: Runtime, options: WorkOptions & { signal: AbortSignal }): Promise<void> {
   const { signal, untilIdle, concurrency = 4 } = options;
-  const { keepDays } = runtime.settings;
-  let prunedAt = 0;
-  let lastFault: string | undefined;
-  const onRound = async (session: Session): Promise<void> => {
-    if (keepDays !== undefined && Date.now() - prunedAt > pruneMilliseconds) prunedAt = await queuePruning(session);
-    if (lastFault !== undefined) runtime.log("The worker is working again.");
-    lastFault = undefined;
-  };
+  const worker: Worker = { ...options, concurrency, faults: new FaultLog(runtime.log, !untilIdle), prunedAt: 0 };
   while (!signal.aborted) {
     // Its own connections, so that neither a busy worker nor a busy server can starve the other.
     const database = new Database(runtime.database.url, concurrency * 2 + 1);
     try {
-      return await database.withSession((session) =>
-        workShift({ ...runtime, database }, session, { ...options, concurrency }, onRound),
-      );
+      return await database.withSession((session) => workShift({ ...runtime, database }, session, worker));
     } catch (error) {
-      const known = toRowgateError(error);
-      if (!isTransient(error) && (untilIdle || known.code === "internal")) throw known;
-      if (known.message !== lastFault) runtime.log(`${describeError(known)} The worker keeps trying.`);
-      lastFault = known.message;
+      worker.faults.note(error);
     } finally {
       await database.close();
     }
@@ -67,62 +63,72 @@ export async function work(runtime: Runtime, options: Options): Promise<void> {
 }
 
 /**
- * Takes jobs, shows other workers that this one lives, fires schedules, and rescues the work of those that do not.
- * The first fault of the database stops all of it. Whatever jobs that leaves locked are then rescued as a dead worker's are.
+ * Takes jobs, and shows other workers that this one lives, until it is stopped or the database is lost or read-only.
+ * Whatever jobs that leaves locked are rescued as a dead worker's are.
  */
-async function workShift(
-  runtime: Runtime,
-  session: Session,
-  options: Options & { concurrency: number },
-  onRound: (session: Session) => Promise<void>,
-): Promise<void> {
-  // First, so that a database that refuses writes is found before any job is asked for.
-  await fireDueSchedules(session);
+async function workShift(runtime: Runtime, session: Session, worker: Worker): Promise<void> {
+  // A write, so that no runner is started while the database refuses them.
+  await session.execute("select from rowgate.queue where false for update");
+  if (worker.signal.aborted) return;
   const ending = new AbortController();
   const { signal } = ending;
-  const end = (reason: unknown): void => ending.abort(reason);
-  const stop = (): void => end(options.signal.reason);
+  const stop = (): void => ending.abort(worker.signal.reason);
   let fault: unknown;
   const onFault = (error: unknown): void => {
     fault ??= error;
-    end(new RowgateError("interrupted", { message: "The worker lost touch with the database." }));
+    ending.abort();
   };
-  const name = `worker ${hostname()}:${process.pid}`;
-  const asWorker = (task: (context: CallContext) => Promise<void>): Promise<void> =>
-    runtime.database.withSession((own) => task(createContext(runtime, { name, principal: { name }, signal }, own)));
-  const runner = startJobRunner(
-    {
-      [runTask]: (payload) =>
-        asWorker((context) => advanceInTurn((payload as { runId: number }).runId, context, options)),
-      [callTask]: (payload) =>
-        asWorker((context) => runQueuedCall((payload as { messageId: number }).messageId, context)),
-    },
-    {
-      url: runtime.database.url,
-      concurrency: options.concurrency,
-      log: (message) => signal.aborted || runtime.log(message),
-      onFault,
-    },
-  );
-  options.signal.addEventListener("abort", stop);
+  const runner = startJobRunner(tasksOf(runtime, { ...worker, signal }), {
+    url: runtime.database.url,
+    concurrency: worker.concurrency,
+    log: (message) => signal.aborted || runtime.log(message),
+    onFault,
+  });
+  worker.signal.addEventListener("abort", stop);
   try {
     const { id } = await session.queryOne<{ id: number }>(`select ${workerLockSql("$1")} as id`, [runner.id]);
     // It goes with the connection, when the shift has ended.
     await lock(session, "worker", id);
-    while (!signal.aborted && !options.signal.aborted) {
-      await onRound(session);
-      if (!(await rescueWork(session)) && options.untilIdle) return;
-      await pause(options.untilIdle ? 250 : 1000, signal);
-      if (!signal.aborted) await fireDueSchedules(session);
+    while (!signal.aborted) {
+      if (!(await supervise(runtime, session, worker)) && worker.untilIdle) return;
+      await pause(worker.untilIdle ? 250 : 1000, signal);
     }
   } catch (error) {
     onFault(error);
   } finally {
-    if (options.signal.aborted) stop();
     await runner.stop();
-    options.signal.removeEventListener("abort", stop);
+    worker.signal.removeEventListener("abort", stop);
   }
-  if (!options.signal.aborted) throw fault;
+  if (!worker.signal.aborted) throw fault;
+}
+
+function tasksOf(runtime: Runtime, worker: Worker): TaskList {
+  const name = `worker ${hostname()}:${process.pid}`;
+  const caller = { name, principal: { name }, signal: worker.signal };
+  const asWorker = (task: (context: CallContext) => Promise<void>): Promise<void> =>
+    runtime.database.withSession((session) => task(createContext(runtime, caller, session)));
+  return {
+    [runTask]: (payload) => asWorker((context) => advanceInTurn((payload as { runId: number }).runId, context, worker)),
+    [callTask]: (payload) =>
+      asWorker((context) => runQueuedCall((payload as { messageId: number }).messageId, context)),
+  };
+}
+
+/** Fires schedules and rescues the work of dead workers. Returns whether any run or call may be unfinished. */
+async function supervise({ settings }: Runtime, session: Session, worker: Worker): Promise<boolean> {
+  let isSound = true;
+  const outlast = (error: unknown): true => {
+    if (isLostConnection(error) || isReadOnly(error)) throw error;
+    worker.faults.note(error);
+    isSound = false;
+    return true;
+  };
+  await fireDueSchedules(session).catch(outlast);
+  if (settings.keepDays !== undefined && Date.now() - worker.prunedAt > pruneMilliseconds)
+    await queuePruning(session, worker).catch(outlast);
+  const unfinished = await rescueWork(session).catch(outlast);
+  if (isSound) worker.faults.clear();
+  return unfinished || !isSound;
 }
 
 function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
@@ -143,12 +149,12 @@ async function advanceInTurn(runId: number, context: CallContext, { onReport }: 
 }
 
 /** As a queued call, so that it holds up no schedule, and workers take turns at it. */
-async function queuePruning(session: Session): Promise<number> {
+async function queuePruning(session: Session, worker: Worker): Promise<void> {
   await enqueueCall(session, {
     call: callOf("ImportFile", "Prune"),
     queueName: "Prune",
     createdBy: "keepDays",
     tokenId: null,
   });
-  return Date.now();
+  worker.prunedAt = Date.now();
 }
