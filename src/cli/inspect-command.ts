@@ -34,7 +34,7 @@ export async function inspectCommand(file: string, flags: InspectFlags): Promise
 /** Only `--class` opens the database. */
 async function matchInDatabase(survey: Survey, flags: InspectFlags): Promise<ClassMatch | undefined> {
   const { class: className, writeTemplate, database, config } = flags;
-  if (className === undefined) return undefined;
+  if (className === undefined || survey.isItems) return undefined;
   const { withEngine } = await import("./with-engine.js");
   let match: ClassMatch | undefined;
   await withEngine({ database, config }, async (engine) => {
@@ -67,13 +67,13 @@ function describeTable(settings: string[][], { Rows, Columns, FirstRows }: Inspe
     Name,
     Type,
     Convention ?? "",
-    formatNumber(Blanks),
+    Blanks === null ? "" : formatNumber(Blanks),
     Destination ?? "",
   ]);
   const firstRows = FirstRows.map((cells) => Columns.map((_, index) => cells[index] ?? ""));
   return [
     alignColumns([...settings, ["Rows", formatNumber(Rows)]]),
     alignColumns([["Column", "Type", "Convention", "Blanks", isMatched ? "Destination" : ""], ...columns]),
-    Rows > 0 ? alignColumns([Columns.map(({ Name }) => Name), ...firstRows]) : [],
+    firstRows.length > 0 ? alignColumns([Columns.map(({ Name }) => Name), ...firstRows]) : [],
   ];
 }

@@ -7,7 +7,7 @@ import { ambiguitiesOf } from "./inspect-file.js";
 import type { ClassMatch } from "./match-class.js";
 import { placeholderFor } from "./placeholder-for.js";
 import { sharedConventions } from "./shared-conventions.js";
-import { isImportCollection, type Survey } from "./survey-file.js";
+import type { Survey } from "./survey-file.js";
 
 export interface DraftEntry {
   readonly destination: string;
@@ -27,15 +27,15 @@ export interface TemplateDraft {
 export async function draftTemplate(name: string, survey: Survey, match?: ClassMatch): Promise<TemplateDraft> {
   const { template, layout } = survey;
   const { Class, Key, Source: given } = template;
-  if (isImportCollection(survey)) {
-    return { fields: { ImportFileTemplate: name, Engine: "Xml" }, source: { ...given }, entries: [], unfilled: [] };
-  }
   const [ambiguity] = ambiguitiesOf(survey, match);
   if (ambiguity) {
     throw new RowgateError("file_ambiguous", {
       ...ambiguity,
       message: `${ambiguity.message} No template was written.`,
     });
+  }
+  if (survey.isItems) {
+    return { fields: { ImportFileTemplate: name, Engine: "Xml" }, source: { ...given }, entries: [], unfilled: [] };
   }
   const headers = survey.tables[0].columns.map((column) => column.name);
   const namesOwnCalls = isBatchSheet(headers, template);

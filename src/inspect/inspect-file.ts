@@ -5,7 +5,7 @@ import type { ColumnType } from "../values/column-type.js";
 import { type Ambiguity, ambiguityOf, describeConvention } from "../values/convention.js";
 import { inferColumnType } from "../values/infer-type.js";
 import type { ClassMatch } from "./match-class.js";
-import { isImportCollection, type Survey, type SurveyedTable } from "./survey-file.js";
+import type { Survey, SurveyedTable } from "./survey-file.js";
 
 export interface InspectedColumn {
   Name: string;
@@ -13,7 +13,8 @@ export interface InspectedColumn {
   Type: string;
   /** Such as `dd/MM/yyyy` or `decimal comma`. */
   Convention: string | null;
-  Blanks: number;
+  /** Not counted for the fields of nested items. */
+  Blanks: number | null;
   /** With `--class`: where it goes, if anywhere. */
   Destination?: string | null;
 }
@@ -28,6 +29,8 @@ export interface InspectedTable {
 /** How a file would be read. */
 export interface Inspection extends Omit<LayoutSettings, "Columns">, InspectedTable {
   File: string;
+  /** `Xml` for an import-framework document. */
+  Engine?: string;
   /** The batch sheets after the first. */
   OtherSheets?: InspectedTable[];
   Warnings: string[];
@@ -39,13 +42,11 @@ export function inspectionOf(survey: Survey, match?: ClassMatch): Inspection {
   return {
     File: survey.source.name,
     ...layout,
-    ...inspectTable(first, match),
-    ...(others.length > 0 && { OtherSheets: others.map((table) => inspectTable(table)) }),
+    ...(survey.isItems && { Engine: "Xml" }),
+    ...inspectTable(first, survey, match),
+    ...(others.length > 0 && { OtherSheets: others.map((table) => inspectTable(table, survey)) }),
     Warnings: [
       ...survey.warnings,
-      ...(isImportCollection(survey)
-        ? ["An import reads an ImportCollection as nested records, not as this table."]
-        : []),
       ...ambiguitiesOf(survey, match).map(({ message, hint }) => `${message} ${hint}`),
       ...(match?.warnings ?? []),
     ],
@@ -70,7 +71,11 @@ export function ambiguitiesOf({ tables }: Survey, match?: ClassMatch): Ambiguity
   );
 }
 
-function inspectTable({ sheet, rows, columns, firstRows }: SurveyedTable, match?: ClassMatch): InspectedTable {
+function inspectTable(
+  { sheet, rows, columns, firstRows }: SurveyedTable,
+  { isItems }: Survey,
+  match?: ClassMatch,
+): InspectedTable {
   return {
     ...(sheet !== undefined && { Sheet: sheet }),
     Rows: rows,
@@ -78,7 +83,7 @@ function inspectTable({ sheet, rows, columns, firstRows }: SurveyedTable, match?
       Name: column.name,
       Type: inferColumnType(column.profile, column.convention).sql,
       Convention: describeConvention(readingType(column, position, match), column.convention) ?? null,
-      Blanks: rows - column.profile.values,
+      Blanks: isItems ? null : rows - column.profile.values,
       ...(match?.destinations && { Destination: match.destinations.get(position)?.name ?? null }),
     })),
     FirstRows: firstRows,

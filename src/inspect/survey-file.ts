@@ -1,3 +1,5 @@
+import { RowgateError } from "../errors.js";
+import { openArchive } from "../formats/archives/open-archive.js";
 import type {
   ByteSource,
   FileFormat,
@@ -7,7 +9,10 @@ import type {
   SourceTable,
 } from "../formats/file-format.js";
 import { readTables } from "../imports/engines/batch-engine.js";
+import { openingNames } from "../imports/engines/choose-engine.js";
+import { readItems } from "../imports/engines/read-items.js";
 import { type ProfiledTable, RowProfiler } from "../imports/profile-rows.js";
+import { looseName } from "../signatures/names.js";
 import type { Template } from "../templates/template.js";
 import { cellText } from "../values/cell.js";
 
@@ -17,6 +22,8 @@ export interface SurveyRequest {
   readonly formats: readonly FileFormat[];
   readonly signal: AbortSignal;
 }
+
+type Listeners = Pick<ReadContext, "decide" | "warn">;
 
 interface Tally {
   rows: number;
@@ -28,6 +35,8 @@ export type SurveyedTable = ProfiledTable & Readonly<Tally>;
 /** What one reading of a whole file shows. */
 export interface Survey extends SurveyRequest {
   readonly layout: LayoutSettings;
+  /** An import-framework document: its rows are nested items, and its columns are their fields. */
+  readonly isItems: boolean;
   /** More than one only for batch sheets. */
   readonly tables: readonly [SurveyedTable, ...SurveyedTable[]];
   readonly warnings: readonly string[];
@@ -43,16 +52,21 @@ export async function surveyFile(request: SurveyRequest): Promise<Survey> {
   const problems: string[] = [];
   const tallies = new Map<SourceTable, Tally>();
   const profiler = new RowProfiler(request.template.Source);
-  const batches = readRows(request, {
+  const listeners: Listeners = {
     decide: (decided) => Object.assign(layout, decided),
     warn: (message) => warnings.add(message),
-  });
+  };
+  await refuseArchive(request);
+  const isItems = await holdsItems(request);
+  const batches = isItems
+    ? readItems(request.source, readingOf(request, listeners), false)
+    : readRows(request, listeners);
   for await (const { table, rows } of profiler.watch(batches)) {
     const tally = tallies.get(table) ?? { rows: 0, firstRows: [] };
     tallies.set(table, tally);
     tally.rows += rows.length;
     for (const { cells, line, problem } of rows) {
-      if (tally.firstRows.length < rowsShown)
+      if (!isItems && tally.firstRows.length < rowsShown)
         tally.firstRows.push(cells.map((cell) => (cell === null ? null : cellText(cell))));
       if (problem !== undefined && problems.length < problemsShown)
         problems.push(`Line ${line} would fail: ${problem}`);
@@ -63,18 +77,28 @@ export async function surveyFile(request: SurveyRequest): Promise<Survey> {
   const [first = empty, ...others] = profiler
     .tables(layout)
     .map((table, index): SurveyedTable => ({ ...empty, ...table, ...counts[index] }));
-  return { ...request, layout, tables: [first, ...others], warnings: [...warnings, ...problems] };
+  return { ...request, layout, isItems, tables: [first, ...others], warnings: [...warnings, ...problems] };
 }
 
-export function readRows(
-  { source, template, formats, signal }: SurveyRequest,
-  listeners: Pick<ReadContext, "decide" | "warn">,
-): AsyncIterable<RowBatch> {
-  const reading = { settings: template.Source ?? {}, signal, readsEverySheet: () => false, ...listeners };
-  return readTables(source, reading, template, formats);
+export function readRows(request: SurveyRequest, listeners: Listeners): AsyncIterable<RowBatch> {
+  return readTables(request.source, readingOf(request, listeners), request.template, request.formats);
 }
 
-/** An import hands such a document to the XML import framework, and does not take it as a table. */
-export function isImportCollection({ layout, template }: Survey): boolean {
-  return template.Source?.RecordPath === undefined && /^ImportCollection(\/|$)/.test(layout.RecordPath ?? "");
+function readingOf({ template, signal }: SurveyRequest, listeners: Listeners): ReadContext {
+  return { settings: template.Source ?? {}, signal, readsEverySheet: () => false, ...listeners };
+}
+
+/** Whether an import would hand the file to the XML import framework. */
+async function holdsItems({ source, template, formats, signal }: SurveyRequest): Promise<boolean> {
+  if (template.Engine !== undefined) return looseName(template.Engine) === "xml";
+  const [root] = await openingNames(source, template, formats, signal);
+  return root === "ImportCollection";
+}
+
+async function refuseArchive({ source, signal }: SurveyRequest): Promise<void> {
+  if (!(await openArchive(source, undefined, signal))) return;
+  throw new RowgateError("file_unsupported", {
+    message: `${source.name} is an archive. It can be imported as it is, but not inspected.`,
+    hint: "Unpack it, and inspect a file inside.",
+  });
 }

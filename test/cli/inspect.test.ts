@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { beforeEach, expect, test } from "vitest";
 import { parse } from "yaml";
 import { folderWith, projectRoot, rowgate } from "../support/command.js";
@@ -139,4 +140,20 @@ test("a template for XML maps nested values, and takes a later document that lac
   await run("inspect", "a.xml", "--class", "part", "--write-template", "t.yaml");
   expect((await run("import", "a.xml", "b.xml", "--template", "t.yaml")).code).toBe(0);
   expect(await db.sql("select count(address_city) a, count(note) b from part")).toEqual([{ a: "3", b: "1" }]);
+});
+
+test("an ImportCollection is shown as items, and its template imports them", async () => {
+  await db.sql("create table part (name text); create table if not exists maker (name text)");
+  const items = ["a", "b"]
+    .map((name) => `<PartItem><name>${name}</name></PartItem><MakerItem><name>${name}</name></MakerItem>`)
+    .join("");
+  const { run } = folder({ "a.xml": `<ImportCollection>${items}</ImportCollection>` });
+  const { stdout } = await run("inspect", "a.xml", "--write-template", "t.yaml");
+  expect(stdout).toMatch(/Engine +Xml\nRows +4\n[\s\S]*PartItem.name +text\nMakerItem.name +text/);
+  expect((await run("import", "a.xml", "--template", "t.yaml")).stdout).toContain("4 Created");
+});
+
+test("an archive is named as one that can be imported but not inspected", async () => {
+  const { code, stderr } = await folder({ "a.csv.gz": gzipSync("a\n1\n") }).run("inspect", "a.csv.gz");
+  expect([code, stderr]).toEqual([1, expect.stringContaining("can be imported as it is")]);
 });

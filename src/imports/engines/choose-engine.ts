@@ -1,5 +1,5 @@
 import type { CallContext } from "../../dispatch/call-context.js";
-import type { ByteSource } from "../../formats/file-format.js";
+import type { ByteSource, FileFormat } from "../../formats/file-format.js";
 import { detectFormat } from "../../formats/read-file.js";
 import { fromXmlName } from "../../output/xml-text.js";
 import { looseName } from "../../signatures/names.js";
@@ -15,12 +15,8 @@ export async function chooseEngine(
 ): Promise<ImportEngine> {
   const { runtime } = context;
   if (template.Engine !== undefined) return engineNamed(template.Engine, runtime);
-  const { Source: settings = {}, Signature, Map: map, Class } = template;
-  const wantsTable = Signature !== undefined || map !== undefined || settings.RecordPath !== undefined;
-  if (wantsTable || (await detectFormat(source, settings, runtime.plugins.formats)).name !== "xml")
-    return engineNamed("Batch", runtime);
-
-  const [root = "", first] = await openingNames(source, template, context);
+  const { Class } = template;
+  const [root = "", first] = await openingNames(source, template, runtime.plugins.formats, context.caller.signal);
   const className = /^(.+)(Collection|Item)$/.exec(root)?.[1];
   const isExport =
     className !== undefined &&
@@ -32,12 +28,15 @@ export async function chooseEngine(
   return engineNamed(root === "ImportCollection" || isExport ? "Xml" : "Batch", runtime);
 }
 
-/** The names of the root element and of its first child. */
-async function openingNames(
+/** The names of the root element and of its first child. None for a file that can only be read as a table. */
+export async function openingNames(
   source: ByteSource,
-  { Source: settings = {} }: Template,
-  { caller }: CallContext,
+  { Source: settings = {}, Signature, Map: map }: Template,
+  formats: readonly FileFormat[],
+  signal: AbortSignal,
 ): Promise<string[]> {
+  const wantsTable = Signature !== undefined || map !== undefined || settings.RecordPath !== undefined;
+  if (wantsTable || (await detectFormat(source, settings, formats)).name !== "xml") return [];
   const { readElementGroups } = await import("../../formats/xml/elements.js");
   const names: string[] = [];
   const select = (path: readonly string[]): boolean => {
@@ -47,7 +46,7 @@ async function openingNames(
   for await (const _ of readElementGroups(source, {
     settings,
     select,
-    signal: caller.signal,
+    signal,
     maxElementSize: 32_000_000,
   })) {
     if (names.length === 2) break;
