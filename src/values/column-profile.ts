@@ -3,6 +3,7 @@ import { addCompactDate, addDate, addPlainDate, type DateProfile } from "./dates
 import { isoTimestampPattern, startsWithIsoDate } from "./dates/plain-date.js";
 import { readTime } from "./dates/written-time.js";
 import { addNumber, addPlainNumber, addTypedNumber, type NumberProfile } from "./numbers/number-profile.js";
+import { fullWidthDigit } from "./numbers/written-number.js";
 import { booleanPairs } from "./scalar-converters.js";
 
 export type ValueKind = "boolean" | "number" | "date" | "time" | "timestamp" | "timestamptz" | "uuid" | "text";
@@ -25,7 +26,7 @@ const isoTimestamp = isoTimestampPattern(6, false);
 const isoTimestampWithOffset = isoTimestampPattern(6, true);
 /** A cheap test that every number with a separator passes, and every date whose order is open. */
 const mayBeEvidence =
-  /^(?:[^\dA-Za-z]{0,40}\d[^A-Za-z]*(?:[eE][^A-Za-z]+)?$|\D{0,40}(?:\d\d?[-/.]\d\d?[-/.]\d\d|\d{8}))/;
+  /^(?:[^\dA-Za-z]{0,40}\d[^A-Za-z]*(?:[eE][^A-Za-z]+)?$|\D{0,40}(?:\d\d?[-/.]\d\d?[-/.]\d\d|\d{8})|.{0,12}[０-９])/;
 
 /** Gathers a `ColumnProfile`, in constant memory. */
 export class ColumnProfiler {
@@ -83,7 +84,7 @@ export class ColumnProfiler {
     }
     if (value.length === 36 && uuid.test(value)) return "uuid";
     const number = addNumber(this.#numbers, value, line);
-    if (number !== undefined) return number === "code" ? "text" : number;
+    if (number !== undefined) return number === "code" || fullWidthDigit.test(value) ? "text" : number;
     return addDate(this.#dates, value, line) ?? timeOrText(value);
   }
 

@@ -45,6 +45,13 @@ describe.skipIf(!folder)("public samples (skipped unless ROWGATE_SAMPLES names t
     expect((await grid(name)).column("Column1").slice(0, values.length)).toEqual(values);
   });
 
+  test.each([
+    ["date_1904", ["15"]],
+    ["inlineStr_cdata", ["World", "NormalText"]],
+  ])("column B of %s.xlsx", async (name, values) => {
+    expect((await grid(name)).column("Column2").slice(0, values.length)).toEqual(values);
+  });
+
   test("errors.xlsx", async () => {
     const { cells } = await grid("errors");
     expect(cells.slice(0, 7).map(([cell]) => cell)).toMatchObject(Array(7).fill({ kind: "error" }));

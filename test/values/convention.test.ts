@@ -121,3 +121,8 @@ test.each([
   expect(checkValueSettings({ [field]: value })).toEqual([{ field, message: expect.stringContaining(value) }]);
   expect(() => readColumn(["1"], { [field]: value })).not.toThrow();
 });
+
+test("full-width digits are evidence like any others, even after a stray word", () => {
+  const { convention } = readColumn(["n/a", "１．２３４"], { Delimiter: ";" });
+  expect(convention.decimal).toMatchObject({ message: expect.stringContaining("two ways") });
+});

@@ -28,9 +28,16 @@ const isNegativeByFrame = new Map([
   ["(#)", true],
 ]);
 
+/** As East Asian keyboards type them. */
+export const fullWidthDigit = /[０-９]/;
+
+function narrowed(text: string): string {
+  return text.replace(/[０-９．，＋－（）]/g, (character) => character.normalize("NFKC"));
+}
+
 export function splitNumber(text: string): WrittenNumber | undefined {
   const match = numberParts.exec(text.trim());
-  if (!match) return undefined;
+  if (!match) return fullWidthDigit.test(text) ? splitNumber(narrowed(text)) : undefined;
   const [, before = "", body = "", power, after = ""] = match;
   const exponent = power === undefined ? undefined : Number(power.replace("−", "-"));
   if (before === "" && after === "") return { negative: false, body, exponent, currency: undefined };
