@@ -34,6 +34,14 @@ export async function scheduleCallJob(
   );
 }
 
+/** For a call that was interrupted, which keeps its place in its queue. */
+export async function restoreCallJob(session: Session, messageId: number): Promise<void> {
+  await session.query(
+    `select ${jobSchema}.add_job($1, $2, queue_name, created_date, job_key => $3) from rowgate.queue where message_id = $4`,
+    [callTask, JSON.stringify({ messageId }), `call:${messageId}`, messageId],
+  );
+}
+
 export async function cancelRunJob(session: Session, runId: number): Promise<void> {
   await session.query(`select from ${jobSchema}.remove_job($1)`, [keyOf(runId)]);
 }

@@ -13,7 +13,7 @@ import { awaitRun } from "../runs/await-run.js";
 import { isReport, loadRun } from "../runs/run.js";
 import type { Call } from "../signatures/call.js";
 import { formatSignature } from "../signatures/format-signature.js";
-import { scheduleCallJob } from "./jobs.js";
+import { restoreCallJob, scheduleCallJob } from "./jobs.js";
 
 export interface QueuedCall {
   readonly call: Call;
@@ -72,7 +72,8 @@ export async function runQueuedCall(id: number, context: CallContext): Promise<v
           id,
           mayPass ? storableText(describeError(error)) : null,
         ]);
-        await scheduleCallJob(session, id, message.queueName, mayPass ? 3 ** (message.attempts - 1) : 0);
+        if (mayPass) await scheduleCallJob(session, id, message.queueName, 3 ** (message.attempts - 1));
+        else await restoreCallJob(session, id);
       });
     });
   } finally {

@@ -3,7 +3,7 @@ import { lockIsHeldSql } from "../database/locks.js";
 import type { Session } from "../database/session.js";
 import { runAheadSql } from "../runs/series.js";
 import { activeStatuses } from "../runs/statuses.js";
-import { jobSchema, runTask, scheduleCallJob, scheduleRunJob } from "./jobs.js";
+import { jobSchema, restoreCallJob, runTask, scheduleRunJob } from "./jobs.js";
 
 /** The lock that a worker's connection holds for as long as the worker lives. */
 export const workerLockSql = (poolIdSql: string): string => `hashtext(${poolIdSql}) & 2147483647`;
@@ -28,12 +28,12 @@ export async function rescueWork(session: Session): Promise<boolean> {
     [activeStatuses, runTask],
   );
   for (const { id, abandoned } of runs) if (abandoned) await scheduleRunJob(session, id);
-  const { unfinished, lost } = await session.queryOne<{ unfinished: boolean; lost: [number, string | null][] | null }>(
-    `select count(*) > 0 as unfinished, json_agg(json_build_array(q.message_id, q.queue_name)) filter (
+  const { unfinished, lost } = await session.queryOne<{ unfinished: boolean; lost: number[] | null }>(
+    `select count(*) > 0 as unfinished, json_agg(q.message_id) filter (
        where q.status = 'Running' and q.updated_date < now() - interval '10 seconds' and not ${lockIsHeldSql("message", "q.message_id")}
          and not exists (select from ${jobSchema}.jobs j where j.key = 'call:' || q.message_id and j.locked_at is null)) as lost
      from rowgate.queue q where q.status in ('Queued', 'Running')`,
   );
-  for (const [id, queueName] of lost ?? []) await scheduleCallJob(session, id, queueName);
+  for (const id of lost ?? []) await restoreCallJob(session, id);
   return runs.length > 0 || unfinished;
 }

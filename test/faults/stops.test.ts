@@ -105,3 +105,16 @@ test("a schedule that cannot be fired is told of once, and holds up no run", asy
   await expectStillWorking(rig, worker);
   expect(worker.seen.stderr.match(/keeps trying/g)).toHaveLength(1);
 });
+
+test("a queued call that Ctrl-C interrupts keeps its place in its named queue", async () => {
+  const rig = await createRig();
+  await rig.holdAt(1);
+  await rig.engine.call("ImportFile/Queue/Apply?QueueName=Items&ClassName=Source&Limit=100&Signature=Item/Save?n={n}");
+  await rig.engine.call("Item/Queue/Save?QueueName=Items&n=-1");
+  await pressCtrlC(rig, rig.start("work"));
+  await rig.engine.work({ untilIdle: true });
+  expect(await rig.sql("select message_id, status from rowgate.queue order by updated_date")).toEqual([
+    { message_id: 1, status: "Complete" },
+    { message_id: 2, status: "Complete" },
+  ]);
+});
