@@ -43,6 +43,21 @@ create table rowgate.import_file_map (
   unique (import_file_template_id, import_file_map)
 );
 
+-- Definition shows the Map too, so that a template can be read, edited and saved back whole.
+create function rowgate.show_map() returns trigger language plpgsql as $$
+begin
+  update rowgate.import_file_template t set definition = (definition - 'Map') || coalesce((
+    select jsonb_build_object('Map', jsonb_object_agg(m.import_file_map, (
+      select coalesce(jsonb_object_agg(initcap(key), rule.value), '{}') from jsonb_each(to_jsonb(m)) rule
+      where key not like 'import\_file\_%' and rule.value <> 'null')))
+    from rowgate.import_file_map m where m.import_file_template_id = t.import_file_template_id having count(*) > 0), '{}')
+  where t.import_file_template_id in (old.import_file_template_id, new.import_file_template_id);
+  return null;
+end $$;
+
+create trigger show_map after insert or update or delete on rowgate.import_file_map
+for each row execute function rowgate.show_map();
+
 create table rowgate.import_file (
   import_file_id integer generated always as identity primary key,
   import_file text not null,

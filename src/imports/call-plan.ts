@@ -2,7 +2,13 @@ import { badValue, describeParameter } from "../classes/convert-value.js";
 import { RowgateError } from "../errors.js";
 import { type CallShape, isBlank, type Parameter, type Scalar, textOf } from "../signatures/call.js";
 import { listNames } from "../signatures/names.js";
-import { type BoundPattern, fillPattern, parseSignaturePattern, patternBinder } from "../signatures/substitution.js";
+import {
+  type BoundPattern,
+  fillAroundBlanks,
+  fillPattern,
+  parseSignaturePattern,
+  patternBinder,
+} from "../signatures/substitution.js";
 import type { Cell } from "../values/cell.js";
 import type { Convention } from "../values/convention.js";
 import type { PlanRequest, Translate } from "./import-engine.js";
@@ -10,6 +16,8 @@ import type { PlanRequest, Translate } from "./import-engine.js";
 /** How one parameter gets its value from a row. The rules apply in the order in which they stand here. */
 export interface ValueRule {
   readonly value: BoundPattern;
+  /** Whether a pattern that joins cells is blank when they all are. */
+  readonly followsBlanks?: boolean | undefined;
   readonly translate?: Readonly<Record<string, string | null>> | undefined;
   /** For a blank, and for a value that `translate` does not list. */
   readonly default?: BoundPattern | undefined;
@@ -82,14 +90,17 @@ export function usedColumns({ rules }: Pick<CallPlan, "rules">): Set<number> {
 type Reader = (cells: readonly Cell[]) => Scalar;
 
 export function callMaker({ shape, rules, hasNulls }: CallPlan): Translate {
-  const patternReader = (pattern: BoundPattern): Reader => {
+  const patternReader = (pattern: BoundPattern, followsBlanks = false): Reader => {
     const [only] = pattern;
     const absent = hasNulls ? null : undefined;
     if (pattern.length === 1 && typeof only === "number") return (cells) => cells[only] ?? absent;
-    return (cells) => fillPattern(pattern, (position) => cells[position] ?? absent);
+    const fill = followsBlanks ? fillAroundBlanks : fillPattern;
+    return (cells) => fill(pattern, (position) => cells[position] ?? absent);
   };
   const readers = shape.parameters.map((parameter, index) =>
-    ruleReader(rules[index] ?? { value: [] }, parameter, patternReader),
+    ruleReader(rules[index] ?? { value: [] }, parameter, (pattern) =>
+      patternReader(pattern, rules[index]?.followsBlanks),
+    ),
   );
   return (cells) => ({ shape, values: readers.map((read) => read(cells)) });
 }

@@ -110,11 +110,14 @@ function seriesOf({ templateId, request: { template } }: Settings, isWatched: bo
   return isWatched || template.ImportFileTemplate ? `file ${template.ImportFileTemplate ?? content()}` : undefined;
 }
 
-/** Checks a template for files that no person looks at, which must not choose their own calls. Returns its series. */
-export async function unattendedTemplate(parameters: ImportParameters, context: CallContext): Promise<string> {
+/** Checks a template for files that no person looks at, which must not choose their own calls. */
+export async function unattendedTemplate(
+  parameters: ImportParameters,
+  context: CallContext,
+): Promise<{ series: string; reportTo: string | undefined }> {
   const settings = await settingsOf(parameters, undefined, context);
-  const { Allow, Class, Signature } = await currentTemplate(settings, context);
-  if (Allow ?? Class ?? Signature) return seriesOf(settings, true) ?? "";
+  const { Allow, Class, Signature, ReportTo } = await currentTemplate(settings, context);
+  if (Allow ?? Class ?? Signature) return { series: seriesOf(settings, true) ?? "", reportTo: ReportTo };
   throw new RowgateError("not_allowed", {
     message:
       "The template names no Class or Signature and has no Allow, so a file could call what it likes. No file was taken.",

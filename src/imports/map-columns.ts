@@ -41,7 +41,7 @@ export function mapColumns(template: Template, rows: RowSource, destinations: De
     const fallback = Default === undefined ? undefined : bind(parseTextPattern(Default));
     return {
       parameter: sourcedParameter(parameter, value, rows),
-      rule: { value, translate, default: fallback, required, pattern },
+      rule: { value, followsBlanks: true, translate, default: fallback, required, pattern },
       mapped: true,
     };
   });

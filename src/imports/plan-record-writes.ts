@@ -17,7 +17,7 @@ export async function planRecordWrites(
   explained: Set<number>,
   catalogue: Catalogue,
 ): Promise<Mapping[]> {
-  const all = mapColumns(request.template, rows, await destinationsOf(target, rows, catalogue));
+  const all = mapColumns(request.template, rows, await recordDestinations(target, rows.columns, catalogue));
   const columnOf = ({ parameter }: Mapping): Column | undefined =>
     writtenColumn(target, parameter.name) ?? findReference(target, parameter.name)?.column;
   const keyList = request.template.Key?.map((name) => destinationOfKey(name, target, all)).join(",");
@@ -58,11 +58,15 @@ export async function planRecordWrites(
   return [{ parameter: { name: "Key", comparison: "=" }, rule: { value: [keyList] }, mapped: true }, ...mappings];
 }
 
-async function destinationsOf(target: ClassDefinition, rows: RowSource, catalogue: Catalogue): Promise<Destinations> {
+export async function recordDestinations(
+  target: ClassDefinition,
+  headers: readonly string[],
+  catalogue: Catalogue,
+): Promise<Destinations> {
   const nameOf = (column: Column): string =>
     collidesWithWriteParameter(target, column) ? `${target.name}.${column.name}` : column.name;
   const labels = new Set<string>();
-  for (const header of rows.columns) if (await labelLookup(header, target, catalogue)) labels.add(header);
+  for (const header of headers) if (await labelLookup(header, target, catalogue)) labels.add(header);
   const other = (name: string): string | undefined => {
     if (looseName(name) === "subscriberid" && target.primaryKey.length > 0) return "SubscriberID";
     return findReference(target, name)?.column.name.replace(/[\s_-]*id$/i, "");

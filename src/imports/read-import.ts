@@ -5,6 +5,7 @@ import { storeRows } from "../runs/chunk-writer.js";
 import { type Run, updateRun } from "../runs/run.js";
 import { rowContext } from "../runs/run-chunk.js";
 import { changeStatus } from "../runs/statuses.js";
+import { checkClosingNames } from "../templates/check-names.js";
 import { chooseEngine } from "./engines/choose-engine.js";
 import { expandArchive } from "./expand-archive.js";
 import type { TablePlan } from "./import-engine.js";
@@ -87,6 +88,7 @@ export async function readAndPlan(
     };
     tables.push(await engine.plan(request, context));
   }
+  await checkClosingNames(template, context);
   const plan = { engine: engine.name, layout: file.layout, tables, createdClass };
   const signatures = tables.map(({ signature }) => signature ?? null);
   return (await updateRun(session, run, { plan, signatures, rows: count, warnings: [...file.warnings] })) ?? run;

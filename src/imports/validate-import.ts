@@ -7,6 +7,8 @@ import { type Chunk, readChunks } from "../runs/chunks.js";
 import type { Run } from "../runs/run.js";
 import { rowContext, translateChunk } from "../runs/run-chunk.js";
 import { changeStatus } from "../runs/statuses.js";
+import type { Call } from "../signatures/call.js";
+import { checkLookups } from "./check-lookups.js";
 import { dropCreatedTable } from "./create-table.js";
 import { ImportSource } from "./import-source.js";
 import { type Problem, ProblemList } from "./problems.js";
@@ -48,10 +50,17 @@ async function checkRows(file: ImportSource, problems: ProblemList, context: Cal
 
 async function checkChunk(run: Run, chunk: Chunk, context: CallContext): Promise<Problem[]> {
   const translated = await translateChunk(run, chunk, context);
+  const calls = translated.filter((call): call is Call => !(call instanceof RowgateError));
+  const unresolved = await checkLookups(run.plan?.tables[chunk.tableIndex]?.calls ? calls : [], context);
   const problems: Problem[] = [];
   for (const [index, row] of chunk.rows.entries()) {
     const call = translated[index];
-    const errors = call instanceof RowgateError ? [call] : call ? await checkCall(call, context) : [];
+    const errors =
+      call instanceof RowgateError
+        ? [call]
+        : call
+          ? [...(await checkCall(call, context)), ...(unresolved.get(call) ?? [])]
+          : [];
     for (const error of errors)
       problems.push({ Sheet: chunk.sheet, Line: row.line, Problem: describeRowError(chunk, row, error) });
   }

@@ -44,7 +44,7 @@ export async function endRun(run: Run, context: CallContext): Promise<Run> {
 }
 
 /** A bare `Statement` is an operation of the template's class. */
-function closingSignatures({ Statement, Class, EndImport = [] }: Template): string[] {
+export function closingSignatures({ Statement, Class, EndImport = [] }: Template): string[] {
   if (Statement === undefined) return EndImport;
   return [/^[^?]*\//.test(Statement) ? Statement : `${Class}/${Statement}`, ...EndImport];
 }

@@ -1,5 +1,5 @@
 import { quoteValue, RowgateError } from "../errors.js";
-import { type Comparison, type Scalar, textOf } from "./call.js";
+import { type Comparison, isBlank, type Scalar, textOf } from "./call.js";
 import { listNames, looseName, NameIndex, suggestNames } from "./names.js";
 import { percentDecode, splitSignature } from "./parse-signature.js";
 
@@ -118,4 +118,17 @@ export function fillPattern(pattern: BoundPattern, cellAt: (position: number) =>
     text += textOf(cell) ?? "";
   }
   return absent && !present ? undefined : text;
+}
+
+/** Like `fillPattern`, but blank when every cell is, and with no space left over from a cell that is blank. */
+export function fillAroundBlanks(pattern: BoundPattern, cellAt: (position: number) => Scalar): Scalar {
+  const filled = fillPattern(pattern, cellAt);
+  const isBlankCell = (part: string | number): boolean => typeof part === "number" && isBlank(cellAt(part));
+  if (typeof filled !== "string" || !pattern.some(isBlankCell)) return filled;
+  if (pattern.every((part) => typeof part === "string" || isBlankCell(part))) return "";
+  const join = (text: string, part: string | number): string =>
+    typeof part === "number"
+      ? text + (textOf(cellAt(part)) ?? "")
+      : text + (text.endsWith(" ") ? part.trimStart() : part);
+  return pattern.reduce<string>(join, "").trim();
 }

@@ -9,6 +9,7 @@ import { elementData } from "../imports/engines/item-tree.js";
 import { engineNamed } from "../imports/import-engine.js";
 import { type CallShape, type ItemNode, isNested, textOf, type Value } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
+import { checkTemplateNames } from "./check-names.js";
 import { checkTemplate, templateError } from "./check-template.js";
 import { isFields } from "./field-types.js";
 import { parseDefinition, readUploadText } from "./parse-template.js";
@@ -49,6 +50,7 @@ async function saveTemplate(
   if (template.ImportFileTemplate === undefined)
     throw templateError(origin, ["ImportFileTemplate: a stored template needs a name"]);
   if (template.Engine) engineNamed(template.Engine, runtime);
+  await checkTemplateNames(template, origin, context);
   const saved = await storeTemplate(session, { ...template, ImportFileTemplate: template.ImportFileTemplate }, id);
   return { status: saved.status, object: "ImportFileTemplate", objectId: String(saved.id) };
 }
@@ -94,11 +96,12 @@ const writeMapEntry = (mode: OwnWriteMode): Operation => ({
   effects: "database",
   async prepare(shape, _target, outer) {
     const write = await prepareWrite(mode, shape, await outer.catalogue.get("ImportFileMap"), outer);
-    async function checked<T>(result: T, { session }: CallContext): Promise<T> {
+    async function checked<T>(result: T, context: CallContext): Promise<T> {
+      const { session } = context;
       const changed = await session.query<{ id: number }>(
         "select distinct import_file_template_id as id from rowgate.import_file_map where age(xmin) <= 0",
       );
-      for (const { id } of changed) await loadTemplate(session, id);
+      for (const { id } of changed) await checkTemplateNames(await loadTemplate(session, id), "The template", context);
       return result;
     }
     return {

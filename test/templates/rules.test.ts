@@ -11,7 +11,70 @@ beforeEach(() =>
     create table contact (id serial primary key, email text unique, status text, rate numeric check (rate < 10), organization_id int references organization)`),
 );
 
+describe("a template that is saved", () => {
+  const save = (fields) =>
+    db.call("ImportFileTemplate/Save", { parameters: { ImportFileTemplate: "T", Definition: JSON.stringify(fields) } });
+
+  test.each([
+    [{ Class: "Contcat" }, /Class: .*"Contact"/],
+    [{ Class: "Contact", Operation: "Sav" }, /Operation: .*"Sav"/],
+    [{ Class: "Contact", Map: { Emial: "{x}" } }, /Map.Emial: .*"Emial"/],
+    [{ Class: "Contact", Key: ["Emial"] }, /Key: .*"Emial"/],
+    [{ Class: "Contact", Map: { OrganizationID: { Lookup: "Organization.Tx" } } }, /Map.OrganizationID: .*"Tx"/],
+    [{ Allow: ["Contct/*"] }, /Allow: .*"Contct"/],
+    [{ Transform: "nope.xslt" }, /Transform: .*"nope.xslt"/],
+    [{ ReportTo: "Nope/x" }, /ReportTo: .*"Nope"/],
+    [{ Signature: "Contact/Save?Emial={x}" }, /Signature: .*"Emial"/],
+    [{ Engine: "Bulk", Statement: "Contact/Nope" }, /Statement: .*"Nope"/],
+    [{ EndImport: ["Message/Save?Subjct=x"] }, /EndImport: .*"Subjct"/],
+  ])("is refused, naming the field, for %j", (fields, message) => expect(save(fields)).rejects.toThrow(message));
+
+  test("can be read and saved back with its Map", async () => {
+    const rules = { Email: { Value: "{Mail}", Required: true }, Status: { Translate: { J: "Active", N: null } } };
+    const { Definition } = await save({ Class: "Contact", Key: ["Mail"], Map: rules });
+    expect(Definition.Map).toEqual(rules);
+    await db.call(
+      `ImportFileMap/Delete?ID=${(await db.items("ImportFileMap/Search?ImportFileMap=Status"))[0].ImportFileMapID}`,
+    );
+    const [{ Definition: edited }] = await db.items("ImportFileTemplate/Search?ImportFileTemplate=T");
+    expect((await save(edited)).Definition.Map).toEqual({ Email: rules.Email });
+  });
+});
+
+test("a mistyped closing signature is refused before any row runs", async () => {
+  const report = await load(lines("email", "a"), { EndImport: ["Message/Save?Subjct=x"] });
+  expect([report.Status, report.Error, await db.column("select email from contact")]).toEqual([
+    "Error",
+    expect.stringMatching(/EndImport: .*"Subjct"/),
+    [],
+  ]);
+});
+
 describe("Map", () => {
+  test("a value made of several cells is blank when they all are", async () => {
+    await db.sql("insert into contact (email, status) values ('a-1', 'kept')");
+    const rules = { Email: "{A}-{B}", Status: "{No} {Flat} {Street}" };
+    const content = lines("A,B,No,Flat,Street", "a,1,,,", "b,2,,,High St", "c,3,4,,High St", ",,1,2,x", ",,1,2,y");
+    expect(counts(await load(content, { Key: ["Email"], Blank: "Keep", Map: rules }))).toEqual({
+      Unchanged: 1,
+      Created: 2,
+      Failed: 2,
+    });
+    expect(await db.column("select status from contact order by id")).toEqual(["kept", "High St", "4 High St"]);
+  });
+
+  test("Validate lists each Lookup that finds no record, or several", async () => {
+    const Definition = JSON.stringify({
+      Class: "Contact",
+      Map: { OrganizationID: { Value: "{Tax}", Lookup: "Organization.Tax" } },
+    });
+    await db.call("ImportFileTemplate/Save", { parameters: { ImportFileTemplate: "Taxed", Definition } });
+    const file = { name: "x.csv", content: lines("Tax", "t1", "t2", "t9") };
+    const { ImportFileID } = await db.call("ImportFile/Create?Template=Taxed", { file });
+    const { Problems } = await db.call(`ImportFile/Validate?ID=${ImportFileID}`);
+    expect(Problems.map(({ Line }) => Line)).toEqual([3, 4]);
+  });
+
   test("Translate replaces listed values, and Default takes blanks and the rest", async () => {
     const rules = {
       Status: { Value: "{Active}", Translate: { J: "Active", N: "Closed" }, Default: "Unknown" },

@@ -19,7 +19,7 @@ Map:
 const file = lines("Mail;Street;No;Born;Amount", "a@x;Main St;5;03/04/2025;1,250", "b@x;Elm;N/A;N/A;2");
 const expected = [
   { email: "a@x", address: "Main St 5", code: "007", born: "2025-04-03", amount: "1.250" },
-  { email: "b@x", address: "Elm ", code: "007", born: null, amount: "2" },
+  { email: "b@x", address: "Elm", code: "007", born: null, amount: "2" },
 ];
 const stored = () => db.sql("select email, address, code, born, amount from contact order by 1");
 
