@@ -1,3 +1,23 @@
+-- The class and the ID of a record as its table spells them, so that "loan" 01 is "Loan" 1.
+create function find_record(inout object text, inout object_id text) language plpgsql as $$
+declare
+  owner record;
+  given text := object_id;
+begin
+  select c.relname, a.attname, a.atttypid::regtype as type into owner
+  from pg_class c join pg_index i on i.indrelid = c.oid and i.indisprimary and i.indnkeyatts = 1
+  join pg_attribute a on a.attrelid = c.oid and a.attnum = i.indkey[0]
+  where lower(c.relname) = lower(object) and pg_table_is_visible(c.oid);
+  if not found then
+    raise exception 'There is no table "%" with a key of one column', object;
+  end if;
+  object := owner.relname;
+  execute format('select %1$I::text from %2$I where %1$I = $1::%3$s', owner.attname, object, owner.type) into object_id using given;
+  if object_id is null then
+    raise exception 'No % has the ID %', object, given;
+  end if;
+end $$;
+
 -- Finds a Decision by its ID, or else starts one for a record. A template that is not repeatable starts only one.
 create function save_decision(
   id integer, object text, object_id text, template text, template_id integer, status text,
@@ -20,11 +40,12 @@ begin
       raise exception 'There is no DecisionTemplate "%"', coalesce(template, template_id::text)
         using hint = 'See them with DecisionTemplate/Search.';
     end if;
+    select * into object, object_id from find_record(object, object_id);
     if not chosen."Repeatable" then
       -- Two calls for one record must not both find nothing.
       perform from "DecisionTemplate" where "DecisionTemplateID" = chosen."DecisionTemplateID" for no key update;
       select * into decision from "Decision"
-      where "ObjectID" = object_id and "DecisionTemplateID" = chosen."DecisionTemplateID" and lower("Object") = lower(object);
+      where "ObjectID" = object_id and "DecisionTemplateID" = chosen."DecisionTemplateID" and "Object" = object;
     end if;
   end if;
 

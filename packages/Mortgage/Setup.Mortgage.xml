@@ -15,6 +15,9 @@
     <ConfigurationEntryItem ConfigurationType="Class" ConfigurationKey="Contact">
       <ConfigurationXml><Class Label="Email" SearchColumns="LastName,FirstName,Email"/></ConfigurationXml>
     </ConfigurationEntryItem>
+    <ConfigurationEntryItem ConfigurationType="Class" ConfigurationKey="Organization">
+      <ConfigurationXml><Class Key="Organization"/></ConfigurationXml>
+    </ConfigurationEntryItem>
     <ConfigurationEntryItem ConfigurationType="Class" ConfigurationKey="Loan">
       <ConfigurationXml><Class SearchColumns="Loan"/></ConfigurationXml>
     </ConfigurationEntryItem>

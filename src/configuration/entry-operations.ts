@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
+import { databaseMessage, isDatabaseError } from "../database/database-errors.js";
 import { lockForTransaction } from "../database/locks.js";
 import { bindParameters } from "../dispatch/bind-parameters.js";
 import { idParameter } from "../dispatch/built-in-operation.js";
@@ -77,7 +78,15 @@ async function saveEntry(
     [type.name, stored?.key ?? key, content.xml, content.json, sealed],
   );
   forgetSchema(context);
-  await Promise.resolve(type.check?.(key, context)).finally(() => forgetSchema(context));
+  try {
+    await type.check?.(key, context);
+  } catch (error) {
+    if (!isDatabaseError(error) || !error.code.startsWith("42")) throw error;
+    const message = `The ${type.name} ${quoteValue(key)} is not valid SQL here: ${databaseMessage(error)}`;
+    throw new RowgateError("bad_configuration", { message, hint: error.hint });
+  } finally {
+    forgetSchema(context);
+  }
   return { ...outcome, objectId: String(id), status: stored ? "Updated" : "Created" };
 }
 

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import { FileReply } from "../dispatch/reply.js";
 import { loadRun, requireWhole } from "../runs/run.js";
+import { requireRows } from "../runs/series.js";
 
 export const failedRowsOperation = builtInOperation({
   name: "ImportFile/FailedRows",
@@ -11,7 +12,7 @@ export const failedRowsOperation = builtInOperation({
   async run({ ID }, context) {
     const run = requireWhole(await loadRun(context.session, ID), context.caller);
     const { failedRowsFile } = await import("./failed-rows-file.js");
-    const { name, content } = await failedRowsFile(run, context);
+    const { name, content } = await failedRowsFile(await requireRows(context.session, run), context);
     return new FileReply(name, undefined, content);
   },
 });

@@ -32,8 +32,11 @@ export function typeOfFileObject(
     message:
       url === undefined
         ? `A FileObject needs a Type or a Url, and ${quoteValue(String(typeName ?? ""))} is no Type.`
-        : "That URL is of no known kind.",
-    hint: `The types are ${listNames(repositoryTypes.map(({ name }) => name))}.`,
+        : "That URL cannot be read, or is of no known kind.",
+    hint:
+      url === undefined
+        ? `The types are ${listNames(repositoryTypes.map(({ name }) => name))}.`
+        : "Check its scheme, and percent-encode any # / ? or @ in its password.",
   });
 }
 

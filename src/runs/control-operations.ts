@@ -9,6 +9,7 @@ import { RowgateError } from "../errors.js";
 import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
 import { awaitRun } from "./await-run.js";
 import { loadRun, lockOwnRun, type Report, type Run } from "./run.js";
+import { requireRows } from "./series.js";
 import { changeStatus } from "./statuses.js";
 
 const goOnParameters = z.object({
@@ -90,7 +91,8 @@ export const controlOperations: readonly Operation[] = [
     run: (parameters, context) =>
       goOn(parameters, context, (run) => {
         const canResume = run.status === "Paused" || (run.status === "Error" && run.report.Pending > 0);
-        if (!canResume) throw refusal(run, `is ${run.status}, so there is nothing to resume.`);
+        const hint = run.status === "Error" ? "No row is pending. Its Error says what to do." : undefined;
+        if (!canResume) throw refusal(run, `is ${run.status}, so there is nothing to resume.`, hint);
         return changeStatus(context.session, run, run.plan ? "Pending" : "Queued", {
           by: context.caller.name,
           reason: "Resume was called.",
@@ -107,8 +109,8 @@ export const controlOperations: readonly Operation[] = [
       goOn(parameters, context, async (run) => {
         const { session, caller } = context;
         if (run.status !== "Complete" && run.status !== "Error")
-          throw refusal(run, `is ${run.status}.`, "Retry it once it has ended.");
-        if (run.report.Failed === 0) return run;
+          throw refusal(run, `is ${run.status}, and only a run that is Complete or in Error can be retried.`);
+        if (run.report.Failed === 0) return requireRows(session, run);
         if (
           run.status === "Error" &&
           run.template?.MaxFailed !== undefined &&

@@ -77,7 +77,12 @@ export const pruneOperation = builtInOperation({
   effects: "database",
   commitsItself: true,
   parameters: z.object({
-    KeepDays: z.number().min(0).max(36_500).optional().describe("The setting keepDays when absent."),
+    KeepDays: z
+      .number()
+      .min(0, "it cannot be negative")
+      .max(36_500, "it is more than a hundred years")
+      .optional()
+      .describe("The setting keepDays when absent."),
   }),
   run({ KeepDays }, { session, runtime, caller }) {
     const days = KeepDays ?? runtime.settings.keepDays;

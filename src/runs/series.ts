@@ -1,4 +1,5 @@
 import type { Session } from "../database/session.js";
+import { RowgateError } from "../errors.js";
 import type { Run } from "./run.js";
 
 const unfinished = "takes_turns and status in ('Queued', 'Awaiting Import', 'Pending', 'Ending', 'Paused')";
@@ -56,4 +57,15 @@ export async function findOriginalOf(session: Session, run: Run): Promise<number
 export async function membersOf(session: Session, archiveId: number): Promise<number[]> {
   const sql = "select import_file_id as id from rowgate.import_file where archive_id = $1 order by 1";
   return (await session.query<{ id: number }>(sql, [archiveId])).map(({ id }) => id);
+}
+
+/** Throws for a run whose file was never read as rows, where "no row failed" would mislead. */
+export async function requireRows(session: Session, run: Run): Promise<Run> {
+  if (run.plan) return run;
+  const members = await membersOf(session, run.id);
+  throw new RowgateError("wrong_status", {
+    message: `ImportFile ${run.id} has no rows: it is ${members.length > 0 ? "an archive" : `${run.status}, and its file was not read`}.`,
+    hint:
+      members.length > 0 ? `Name one of its members, which ImportFile/Search?ArchiveID=${run.id} lists.` : undefined,
+  });
 }

@@ -35,12 +35,13 @@ export const watchOperation = builtInOperation({
   async run(settings, outer): Promise<WatchReply> {
     const context = { ...outer, caller: { ...outer.caller, onRunBegun: undefined } };
     const { session } = context;
-    const series = await checkWatch(settings, context);
+    const { series, reportTo } = await checkWatch(settings, context);
     const Problems: WatchReply["Problems"] = [];
     const noteProblem = (Path: string, error: unknown): void =>
       void Problems.push({ Path, Error: describeError(error) });
     const taken = await withFileObject(settings.FileObject, context, async (repository) => {
-      const copyTo = await openDestination(settings, repository, context);
+      await (await openOutside(reportTo, "template's reports", settings, repository, context))?.repository.close();
+      const copyTo = await openOutside(settings.MoveTo ?? settings.TransferTo, "copies", settings, repository, context);
       const watch: Watch = {
         settings,
         repository,
@@ -55,24 +56,29 @@ export const watchOperation = builtInOperation({
       );
     });
 
+    if (!settings.Async) return { Items: await awaitTaken(taken, series, context), Problems };
     const Items: Report[] = [];
-    if (settings.Async) for (const id of taken) Items.push((await loadRun(session, id)).report);
-    // A caller who waits also finishes what an earlier one left, since those come first.
-    for (const id of settings.Async
-      ? []
-      : [...new Set([...(await unfinishedInSeries(session, series)), ...taken])].sort((a, b) => a - b)) {
-      const report = await awaitWithMembers(id, context);
-      Items.push(...(report.Members ?? [report]));
-    }
+    for (const id of taken) Items.push((await loadRun(session, id)).report);
     return { Items, Problems };
   },
 });
 
-/** Refuses what would fail for every file, before any is taken. Returns the template's series. */
+/** A caller who waits also finishes what an earlier one left, since those come first. */
+async function awaitTaken(taken: readonly number[], series: string, context: CallContext): Promise<Report[]> {
+  const reports = new Map<number, Report>();
+  const unfinished = await unfinishedInSeries(context.session, series);
+  for (const id of [...new Set([...unfinished, ...taken])].sort((a, b) => a - b)) {
+    const report = await awaitWithMembers(id, context);
+    for (const each of report.Members ?? [report]) reports.set(each.ImportFileID, each);
+  }
+  return [...reports.values()];
+}
+
+/** Refuses what would fail for every file, before any is taken. */
 function checkWatch(
   { Template, TemplateID, MoveTo, TransferTo, Path }: WatchSettings,
   context: CallContext,
-): Promise<string> {
+): ReturnType<typeof unattendedTemplate> {
   repositoryPath(Path);
   if (MoveTo !== undefined && TransferTo !== undefined)
     throw refusal("MoveTo deletes the original and TransferTo leaves it, so they cannot go together.");
@@ -81,19 +87,21 @@ function checkWatch(
   return unattendedTemplate({ Template, TemplateID }, context);
 }
 
-async function openDestination(
-  { MoveTo, TransferTo, Path, Depth }: WatchSettings,
+/** Opens a place that `what` is written to, unless it is within the watched folder. */
+async function openOutside(
+  place: string | undefined,
+  what: string,
+  { Path, Depth }: WatchSettings,
   watched: Repository,
   context: CallContext,
 ): Promise<Watch["copyTo"]> {
-  const place = MoveTo ?? TransferTo;
   if (!place || looseName(place) === "database") return undefined;
   const { name, folder } = splitPlace(place);
   const repository = await openFileObject(name, context);
   const way = posix.relative(`/${watched.locate(repositoryPath(Path))}`, `/${repository.locate(folder)}`);
   if (way.startsWith("..") || (way !== "" && way.split("/").length > Depth)) return { repository, folder };
   await repository.close();
-  throw refusal("The copies would go into a folder that is being watched, and be taken again.");
+  throw refusal(`The ${what} would go into a folder that is being watched, and be taken again.`);
 }
 
 function refusal(message: string): RowgateError {

@@ -1,12 +1,11 @@
 import { posix } from "node:path";
 import { z } from "zod";
-import { requireOwner } from "../access/principal.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import { RowgateError } from "../errors.js";
 import { blocksOf, bufferSource } from "../formats/byte-source.js";
 import { splitPlace, withFileObject } from "../repositories/file-objects.js";
 import { writeAtomically } from "../repositories/write-atomically.js";
-import { loadRun } from "../runs/run.js";
+import { loadRun, requireWhole } from "../runs/run.js";
 
 export const writeBack = builtInOperation({
   name: "ImportFile/WriteBack",
@@ -17,8 +16,7 @@ export const writeBack = builtInOperation({
   parameters: z.object({ ID: idParameter }),
   async run({ ID }, context) {
     const { session, caller } = context;
-    const run = await loadRun(session, ID);
-    requireOwner(caller.principal, run.tokenId, `ImportFile ${ID}`);
+    const run = requireWhole(await loadRun(session, ID), caller);
     if (!run.template?.ReportTo)
       throw new RowgateError("bad_parameter", { message: `The template of ImportFile ${ID} has no ReportTo.` });
     const { name, folder } = splitPlace(run.template.ReportTo);

@@ -153,3 +153,17 @@ test("an Attachment can be saved from a file or from Base64, and an original can
     await expect(db.call(`Attachment/${change}ID=${PreTransformID}`)).rejects.toThrow(/original of ImportFile/);
   }
 });
+
+test.each([
+  ["Filter", "Message/Odd", "stat = 1"],
+  ["Statement", "Message/Odd", "select stat"],
+  ["Statement", "Message/Odd", "selec 1"],
+])(
+  "a %s with mistaken SQL is refused as the sender's mistake",
+  async (ConfigurationType, ConfigurationKey, ConfigurationXml) => {
+    const saving = db.call("ConfigurationEntry/Save", {
+      parameters: { ConfigurationType, ConfigurationKey, ConfigurationXml },
+    });
+    await expect(saving).rejects.toMatchObject({ code: "bad_configuration" });
+  },
+);

@@ -40,6 +40,9 @@ describe("the Mortgage package", () => {
     const idsOf = async (template) =>
       new Set((await Promise.all([1, 2, 3].map(() => decide(template)))).map((each) => each.DecisionID));
     expect([(await idsOf("High Risk Loan Analysis")).size, (await idsOf("Annual Review")).size]).toEqual([1, 3]);
+    const forRecord = (record) => db.call(`Decision/Save?${record}&Template=High Risk Loan Analysis`);
+    expect(await forRecord("Object=loan&ObjectID=02")).toEqual(await forRecord("Object=Loan&ObjectID=2"));
+    await expect(forRecord("Object=Loan&ObjectID=9999")).rejects.toThrow(/No Loan has the ID 9999/);
     await expect(decide("Nope")).rejects.toThrow(/no DecisionTemplate "Nope"/);
     const template = { Signature: "Decision/Save?Object=Loan&ObjectID={Loan}&Template=High Risk Loan Analysis" };
     expect(counts(await db.import("x.csv", lines("Loan", 2, 3, 3), { template }))).toEqual({

@@ -231,6 +231,9 @@ test("a template writes its report and failed rows back for the partner", async 
     Failed: 1,
   });
   expect(readFileSync(join(out, `Reports/a.${id}.failed.csv`), "utf8")).toMatch(/RowgateError\r?\nfar too long,3,/);
+  await expect(watch(join(out, "Reports"))).rejects.toThrow(/reports would go into a folder that is being watched/);
+  await db.call("ImportFile/Prune?KeepDays=0");
+  await expect(db.call(`ImportFile/WriteBack?ID=${id}`)).rejects.toThrow(/pruned/);
 });
 
 test("what would fail for every file is refused before any is taken", async () => {
@@ -286,6 +289,8 @@ describe("archives", () => {
       Members: [{ Created: 1 }, { Status: "Error" }, { Created: 2 }],
     });
     expect(await db.items(`ImportFile/Search?ArchiveID=${report.ImportFileID}`)).toHaveLength(3);
+    for (const operation of ["FailedRows", "Retry"])
+      await expect(db.call(`ImportFile/${operation}?ID=${report.ImportFileID}`)).rejects.toThrow(/is an archive/);
     expect(counts(await db.import("item.csv.gz", gzipSync(file("d"))))).toEqual({ Created: 1 });
   });
 
@@ -301,6 +306,11 @@ describe("archives", () => {
     const engine = await db.otherEngine({ plugins: [packed] });
     await engine.import({ name: "item.packed", content: gzipSync("whole") });
     expect(await values()).toEqual(["whole"]);
+  });
+
+  test("a watch reports each member once", async () => {
+    const reply = await watch(dropped({ "a.zip": await zipOf({ "1.csv": file("1") }), "b.csv": file("2") }));
+    expect(namesOf(reply)).toEqual(["1.csv Complete", "b.csv Complete"]);
   });
 
   test("members take the archive's place in the order, and a repeated archive is a Duplicate", async () => {

@@ -87,7 +87,7 @@ function explainInvalidBytes(place: string, choice: EncodingChoice, found: Unmar
   }
   const message =
     found === "mixed"
-      ? `${place}: the file mixes UTF-8 with bytes that are not valid UTF-8, so its encoding cannot be told.`
+      ? `${place}: the file mixes UTF-8 with other bytes, or is in an encoding such as Shift_JIS that cannot be told from its content.`
       : `${place} is neither UTF-8 nor Western European text in windows-1252.`;
   return new RowgateError("file_ambiguous", { message, hint });
 }
