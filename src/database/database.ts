@@ -37,25 +37,15 @@ export class Database {
   /** Lends a connection for the length of `work`. */
   async withSession<T>(work: (session: Session) => Promise<T>): Promise<T> {
     const client = await this.#connect();
-    let isLent = true;
-    const release = (discard: boolean): void => {
-      if (isLent) {
-        client.off("error", onLost);
-        client.release(discard);
-      }
-      isLent = false;
-    };
-    // At once, since `work` may wait for another connection to replace this one.
-    const onLost = (): void => release(true);
-    client.on("error", onLost);
+    let broken = false;
     try {
       const session = await this.#sessionOf(client);
       return await Heartbeat.during(this.url, () => work(session));
     } catch (error) {
-      if (isLostConnection(error)) release(true);
+      broken = isLostConnection(error);
       throw error;
     } finally {
-      release(!this.#sessions.has(client));
+      client.release(broken || !this.#sessions.has(client));
     }
   }
 
@@ -67,12 +57,7 @@ export class Database {
     try {
       return await this.#pool.connect();
     } catch (error) {
-      const cause = error instanceof AggregateError ? error.errors[0] : error;
-      throw new RowgateError("database_unavailable", {
-        message: `Could not connect to ${withoutSecrets(this.url)}: ${asSentence(String(cause?.message ?? cause))}`,
-        hint: "Check that the server is running and that --database or DATABASE_URL is right.",
-        cause,
-      });
+      throw couldNotConnect(this.url, error);
     }
   }
 
@@ -110,6 +95,15 @@ export function createPool(url: string, max: number): pg.Pool {
   pool.on("error", () => undefined);
   pool.on("connect", (client) => client.on("error", () => undefined));
   return pool;
+}
+
+export function couldNotConnect(url: string, error: unknown): RowgateError {
+  const cause = error instanceof AggregateError ? error.errors[0] : error;
+  return new RowgateError("database_unavailable", {
+    message: `Could not connect to ${withoutSecrets(url)}: ${asSentence(String(cause?.message ?? cause))}`,
+    hint: "Check that the server is running and that --database or DATABASE_URL is right.",
+    cause,
+  });
 }
 
 function withoutSecrets(url: string): string {

@@ -1,6 +1,6 @@
 import { Logger, runTaskList, type TaskList } from "graphile-worker";
 import type pg from "pg";
-import { createPool } from "../database/database.js";
+import { couldNotConnect, createPool } from "../database/database.js";
 import { isDatabaseError } from "../database/database-errors.js";
 import { jobSchema } from "./jobs.js";
 
@@ -34,7 +34,8 @@ export function startJobRunner(tasks: TaskList, { url, concurrency, log, onFault
       .query(config, values)
       .catch((error) => {
         if (isDatabaseError(error) && retriedStates.includes(error.code)) throw error;
-        onFault(error);
+        // What PostgreSQL did not say itself is a failure to reach it, such as a missing socket or an unknown host.
+        onFault(isDatabaseError(error) ? error : couldNotConnect(url, error));
         return { rows: [] };
       })
       .finally(() => underWay.delete(result));

@@ -44,7 +44,16 @@ export async function createRig(url?: string) {
 
   const file = csv("n", numbers(1, scale.rows));
   const cwd = folderWith({ "item.csv": file, "rowgate.config.mjs": `export default { chunkRows: ${chunkRows} };` });
-  const start = (...args: string[]) => startRowgate(args, { database, cwd });
+  const commands: Command[] = [];
+  const start = (...args: string[]) => {
+    commands.push(startRowgate(args, { database, cwd }));
+    return commands.at(-1);
+  };
+  onTestFinished(async ({ task }) => {
+    if (task.result?.state !== "fail") return;
+    const runs = await sql("select status, rows, pending, error from rowgate.import_file").catch(String);
+    console.error({ runs, commands: commands.map(({ child, seen }) => ({ code: child.exitCode, ...seen })) });
+  });
   const report = (id = 1) => engine.call(`ImportFile/Select?ID=${id}`);
   const run = async (id = 1) => (await sql("select * from rowgate.import_file where import_file_id = $1", [id]))[0];
   const ended = async (id = 1) => {
