@@ -6,8 +6,8 @@ import { reportError } from "./report-error.js";
 
 /** Runs the command line and sets the exit code. */
 export async function main(argv: readonly string[]): Promise<void> {
-  // V8 otherwise lets garbage grow to four times the live heap before it collects, which doubles the peak of a large run.
-  setFlagsFromString("--heap-growing-percent=50");
+  // V8 otherwise lets garbage grow to four times the live heap: 280 MB at a million rows. 50 gave 180 MB, for 6 s more CPU.
+  setFlagsFromString("--heap-growing-percent=120");
   // A reader such as `head` may leave early, which is no fault.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     if (error.code !== "EPIPE") throw error;
