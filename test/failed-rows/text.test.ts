@@ -145,7 +145,7 @@ test("an Apply gives the columns that its signature used", async () => {
   expect(text).toMatch(/^name,note,RowgateLine,RowgateError\r\nb,old,2,"Line 2: .*"\r\n$/);
 });
 
-test("a run that has read nothing gives a file with no rows", async () => {
+test("a run that has read nothing says so, and does not pass for one with no failed row", async () => {
   const stored = await db.call("ImportFile/Create", { file: { name: "person.csv", content: "name\na\n" } });
-  expect(String(await fetch(stored))).toBe("RowgateLine,RowgateError\r\n");
+  await expect(fetch(stored)).rejects.toThrow(/is Stored, and its file was not read/);
 });
