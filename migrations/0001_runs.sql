@@ -113,6 +113,11 @@ create table rowgate.import_file_problem (
   primary key (import_file_id, problem_number)
 );
 
+-- Line and row numbers mostly count up by one, and are then stored as {first,NULL,last}.
+create function rowgate.numbers(packed integer[]) returns integer[] language sql immutable parallel safe
+return case when cardinality(packed) = 3 and packed[2] is null then array(select generate_series(packed[1], packed[3]))
+  else packed end;
+
 -- A stretch of source rows. `cells` is text (see packed-rows.ts), compressed with Brotli. Only `pending` ever changes.
 create table rowgate.chunk (
   import_file_id integer not null references rowgate.import_file on delete cascade,
@@ -133,6 +138,8 @@ create table rowgate.audit_block (
   audit_block_id bigint generated always as identity primary key,
   import_file_id integer not null,
   first_row integer not null,
+  -- The first block of the rows that ran together with these, unless this is it.
+  turn_id bigint,
   status text not null check (status in ('Created', 'Updated', 'Unchanged', 'Deleted', 'Applied', 'Skipped', 'Failed')),
   object text,
   row_count integer not null,
@@ -142,22 +149,31 @@ create table rowgate.audit_block (
   signatures text[],
   errors text[],
   befores text[],
+  -- For a preview: the new values, in the same form.
+  afters text[],
+  -- For an undo: a hash of each record as it was left and as it was found, and by class the columns that it covers.
+  stamps bigint[],
+  earlier_stamps bigint[],
+  stamped_columns json,
+  -- JSON, for a row that wrote more than the arrays above can say: every record that it wrote, in order.
+  changes text[],
   foreign key (import_file_id, first_row) references rowgate.chunk on delete cascade
 );
 create index on rowgate.audit_block (import_file_id, first_row);
 alter table rowgate.audit_block
   alter row_numbers set storage external, alter lines set storage external, alter object_ids set storage external,
-  alter signatures set storage external, alter befores set storage external;
+  alter signatures set storage external, alter befores set storage external, alter stamps set storage external,
+  alter earlier_stamps set storage external;
 
 -- Audit blocks, and the pending rows of each chunk in the same form.
 create view rowgate.audit_part as
 select b.import_file_id, b.first_row, c.last_row, c.table_index, c.sheet, b.status, b.object, b.row_count,
-  b.row_numbers, b.lines, b.object_ids, b.signatures, b.errors, b.befores
+  b.row_numbers, b.lines, b.object_ids, b.signatures, b.errors, b.befores, b.afters, b.changes
 from rowgate.audit_block b join rowgate.chunk c using (import_file_id, first_row)
 union all
 select c.import_file_id, c.first_row, c.last_row, c.table_index, c.sheet, 'Pending', null, upper(r) - lower(r),
-  array(select generate_series(lower(r), upper(r) - 1)), c.lines[lower(r) - c.first_row + 1:upper(r) - c.first_row],
-  null, null, null, null
+  array(select generate_series(lower(r), upper(r) - 1)), (rowgate.numbers(c.lines))[lower(r) - c.first_row + 1:upper(r) - c.first_row],
+  null, null, null, null, null, null
 from rowgate.chunk c, unnest(c.pending) r
 where not isempty(c.pending);
 
@@ -168,10 +184,11 @@ select format('[%s,%s]', p.import_file_id, r.row_number) as import_file_queue_id
   p.import_file_id, r.row_number, p.sheet, r.line, p.status,
   coalesce(r.signature, (select f.signatures[p.table_index + 1] from rowgate.import_file f
     where f.import_file_id = p.import_file_id)) as signature,
-  p.object, r.object_id, r.error, r.before::json as before, p.first_row, p.last_row, p.object_ids
+  p.object, r.object_id, r.error, r.before::json as before, r.after::json as after, r.changes::json as changes,
+  p.first_row, p.last_row, p.object_ids
 from rowgate.audit_part p,
-  unnest(p.row_numbers, p.lines, p.object_ids, p.signatures, p.errors, p.befores)
-    as r (row_number, line, object_id, signature, error, before);
+  unnest(rowgate.numbers(p.row_numbers), rowgate.numbers(p.lines), p.object_ids, p.signatures, p.errors, p.befores, p.afters, p.changes)
+    as r (row_number, line, object_id, signature, error, before, after, changes);
 
 -- A sender's own key for a record whose table has no SubscriberID column.
 create table rowgate.object_subscription (

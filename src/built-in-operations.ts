@@ -1,6 +1,7 @@
 import { tokenOperations } from "./access/tokens.js";
 import { applyOperations } from "./apply/apply-operations.js";
 import { attachmentOperations } from "./attachments/attachment-operations.js";
+import { recordHistory } from "./audit/record-history.js";
 import { searchAudit } from "./audit/search-audit.js";
 import { writeOperations } from "./classes/save/write-operations.js";
 import { searchOperations } from "./classes/search/search-operations.js";
@@ -16,6 +17,8 @@ import { processRow } from "./runs/process-row.js";
 import { pruneOperation } from "./runs/prune.js";
 import { rekey } from "./secrets/entry-secrets.js";
 import { templateOperations } from "./templates/template-operations.js";
+import { undoOperation } from "./undo/undo-operation.js";
+import { undoRowOperation } from "./undo/undo-row-operation.js";
 import { watchOperation } from "./watch/watch-operation.js";
 import { writeBack } from "./watch/write-back.js";
 
@@ -25,6 +28,9 @@ export const builtInOperations: readonly Operation[] = [
   ...writeOperations,
   ...importOperations,
   processRow,
+  recordHistory,
+  undoOperation,
+  undoRowOperation,
   failedRowsOperation,
   ...templateOperations,
   ...attachmentOperations,

@@ -4,7 +4,7 @@ export type { FileInput } from "./dispatch/file-input.js";
 export { type ErrorCode, RowgateError } from "./errors.js";
 export type { ByteSource, FileFormat, ReadContext, RowBatch } from "./formats/file-format.js";
 export type { InspectedColumn, InspectedTable, Inspection } from "./inspect/inspect-file.js";
-export type { WatchOptions } from "./library/engine.js";
+export type { UndoOptions, WatchOptions } from "./library/engine.js";
 export { type ApplyOptions, type CallOptions, createEngine, type Engine } from "./library/engine.js";
 export type { EngineOptions } from "./library/engine-options.js";
 export type { ImportOptions } from "./library/import-options.js";

@@ -32,7 +32,7 @@ export function rightsOf(principal: Principal): Restriction {
   const { name, allow } = principal;
   return (reach) => {
     if (!allow) return;
-    const isRead = reach.operations.some((operation) => readOperations.includes(operation));
+    const isRead = reach.operations.some((operation) => readOperations.includes(operation) || operation === "History");
     const isForAdministrators = reachesConfiguration(reach) || (reach.builtIn && reach.className === "Token");
     if (isForAdministrators && !(isRead && readableTemplates.includes(reach.className)))
       throw needsAdministrator(describeReach(reach));

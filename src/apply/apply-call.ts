@@ -2,7 +2,7 @@ import { type Call, callOf, type Parameter } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 
 /** A column with one of these names is filtered as `Class.Column`. */
-export const applyNames = ["ClassName", "Operation", "Signature", "Limit", "Rate", "Async"];
+export const applyNames = ["ClassName", "Operation", "Signature", "Limit", "Rate", "Async", "DryRun"];
 
 export function isApplyName(name: string): boolean {
   return applyNames.some((own) => looseName(own) === looseName(name));
@@ -11,6 +11,7 @@ export function isApplyName(name: string): boolean {
 interface ApplySettings {
   readonly audit?: boolean | undefined;
   readonly async?: boolean | undefined;
+  readonly dryRun?: boolean | undefined;
   readonly limit?: number | undefined;
   readonly rate?: number | undefined;
 }
@@ -19,7 +20,7 @@ interface ApplySettings {
 export function applyCall(
   { shape, values }: Call,
   signature: string,
-  { audit, async = false, limit, rate }: ApplySettings,
+  { audit, async = false, limit, rate, dryRun }: ApplySettings,
 ): Call {
   const own = callOf("ImportFile", audit ? "Batch" : "Apply", {
     ClassName: shape.className,
@@ -28,6 +29,7 @@ export function applyCall(
     Limit: limit?.toString(),
     Rate: rate?.toString(),
     Async: String(async),
+    DryRun: dryRun?.toString(),
   });
   const parameters = shape.parameters.map(
     (each): Parameter => (isApplyName(each.name) ? { ...each, name: `${shape.className}.${each.name}` } : each),

@@ -1,14 +1,11 @@
 import { z } from "zod";
 import { requirePrimaryKey } from "../classes/record-id.js";
-import { storableText } from "../database/sql-text.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { type Operation, type PreparedCall, tableOperation } from "../dispatch/operation.js";
 import { RowgateError } from "../errors.js";
-import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
 import { awaitRun } from "../runs/await-run.js";
-import { storeRows } from "../runs/chunk-writer.js";
-import { insertRun, type Report, updateRun } from "../runs/run.js";
-import { changeStatus, logStatus } from "../runs/statuses.js";
+import { beginListedRun } from "../runs/begin-listed-run.js";
+import type { Report } from "../runs/run.js";
 import { type Call, type CallShape, filterParameters, textOf, type Value, withParameters } from "../signatures/call.js";
 import { formatSignature } from "../signatures/format-signature.js";
 import { looseName } from "../signatures/names.js";
@@ -18,35 +15,27 @@ import { applyParameters, readApplyCall } from "./read-apply-call.js";
 
 /** Fixes the query's rows and makes the run in one transaction, so that a mistake leaves no run and touches no row. */
 async function apply(call: Call, audit: boolean, context: CallContext): Promise<Report> {
-  const { session, caller, runtime, depth = 0 } = context;
-  const { query, Signature, Limit, Rate, Async: isAsync = audit } = readApplyCall(call, depth);
+  const { session, depth = 0 } = context;
+  const { query, Signature, Limit, Rate, DryRun, Async: isAsync = audit && !DryRun } = readApplyCall(call, depth);
+  const dryRun = DryRun || undefined;
   const run = await session.atomically(async () => {
-    const { columns, plan, batches } = await queryRows(query, Signature, Limit, context);
-    const request = { kind: "apply", template: { Signature }, audit, rate: Rate, async: isAsync, depth } as const;
-    const name = formatSignature(query).slice(0, 200);
-    const made = await insertRun(
-      session,
-      { name, status: "Queued", request, templateId: null, attachmentId: null },
-      caller,
-    );
-    const rows = await storeRows(session, made.id, batches, runtime.settings.chunkRows);
-    const signature = plan && formatSignature({ shape: { ...plan.shape, parameters: [] }, values: [] });
-    const tables = [{ columns, signature, calls: plan }];
-    const read =
-      (await updateRun(session, made, {
-        rows,
-        template: request.template,
-        plan: { engine: "Batch", layout: {}, tables },
-        signatures: [signature ?? null],
-      })) ?? made;
-    await logStatus(session, read, caller.name, storableText(`${Signature} for each of ${rows} rows.`));
-    await scheduleRunJob(session, read.id, isAsync ? 0 : standbySeconds);
-    await caller.onRunBegun?.(read.id);
-    return isAsync
-      ? read
-      : changeStatus(session, read, "Pending", { by: caller.name, reason: "The caller waits for it." });
+    if (dryRun) await requireReadingQuery(query, context);
+    const rows = { name: formatSignature(query), ...(await queryRows(query, Signature, Limit, context)) };
+    const rate = dryRun ? undefined : Rate;
+    const request = { kind: "apply", template: { Signature }, audit, rate, async: isAsync, depth, dryRun } as const;
+    return beginListedRun(request, rows, (count) => `${Signature} for each of ${count} rows.`, context);
   });
   return (isAsync ? run : await awaitRun(run.id, context)).report;
+}
+
+/** The query runs before the transaction that a preview rolls back. */
+async function requireReadingQuery({ shape }: Call, context: CallContext): Promise<void> {
+  const { operation } = await context.runtime.dispatcher.resolve(shape, context);
+  if (operation.effects === "read") return;
+  throw new RowgateError("bad_parameter", {
+    message: `${shape.className}/${operation.name} may change something, so it cannot be the query of a preview.`,
+    hint: 'If it only reads, have it declare effects: "read".',
+  });
 }
 
 /** What can be known to be wrong before it is queued. A search is tried for one row, and any other query is not run. */

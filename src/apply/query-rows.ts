@@ -1,12 +1,13 @@
-import type { ClassDefinition } from "../classes/class-definition.js";
+import { type ClassDefinition, visibleColumns } from "../classes/class-definition.js";
 import type { TextRow } from "../database/session.js";
 import type { CallContext } from "../dispatch/call-context.js";
-import { FileReply, type RowSet } from "../dispatch/reply.js";
+import { FileReply, type ReplyColumn, type RowSet } from "../dispatch/reply.js";
 import { RowgateError } from "../errors.js";
 import type { RowBatch } from "../formats/file-format.js";
 import { type CallPlan, planSignature, usedColumns } from "../imports/call-plan.js";
 import { displayText } from "../output/display-value.js";
 import { toRowSet } from "../output/reply-data.js";
+import type { ListedRows } from "../runs/begin-listed-run.js";
 import { type Call, withParameters } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import type { Cell } from "../values/cell.js";
@@ -16,21 +17,13 @@ interface QueryColumn {
   read(row: TextRow): Cell;
 }
 
-/** A query's rows, cut down to the columns that the signature uses. */
-export interface QueryRows {
-  readonly columns: readonly string[];
-  /** Absent when a plug-in gave no rows, and so no columns to check the signature against. */
-  readonly plan: CallPlan | undefined;
-  readonly batches: AsyncIterable<RowBatch>;
-}
-
-/** Runs the query with no page limit but `limit`, and plans the signature for its rows. Needs a transaction. */
+/** Runs the query with no page limit but `limit`, and plans the signature for the columns that it uses. Needs a transaction. */
 export async function queryRows(
   query: Call,
   signature: string,
   limit: number | undefined,
   context: CallContext,
-): Promise<QueryRows> {
+): Promise<Omit<ListedRows, "name">> {
   const { dispatcher } = context.runtime;
   const { operation, target, reach } = await dispatcher.resolve(query.shape, context);
   const name = `${reach.className}/${operation.name}`;
@@ -46,14 +39,15 @@ export async function queryRows(
   )
     throw notAQuery;
   const isPaged = operation.parameters?.shape.DisplaySize !== undefined;
+  const SqlColumns = target && !operation.className ? neededColumns(query, signature, target, name) : undefined;
   const reply = await dispatcher.call(
-    isPaged ? withParameters(query, { DisplaySize: String(limit ?? 0) }) : query,
+    isPaged ? withParameters(query, { DisplaySize: String(limit ?? 0), SqlColumns }) : query,
     context,
   );
   if (reply instanceof FileReply) throw notAQuery;
 
   const rows = toRowSet(reply ?? [], name);
-  const all = columnsOf(rows, target);
+  const all = columnsOf(rows.columns, target);
   const planFor = (columns: readonly QueryColumn[]): CallPlan => ({
     ...planSignature(signature, { name, columns: columns.map((column) => column.name) }),
     hasNulls: true,
@@ -65,8 +59,18 @@ export async function queryRows(
   return { columns: used.map((column) => column.name), plan, batches: toBatches(rows, used, limit ?? Infinity) };
 }
 
+/** Spares a search the columns that the signature does not use, which took a fifth of the time of a Batch. */
+function neededColumns(query: Call, signature: string, target: ClassDefinition, name: string): string | undefined {
+  if (query.shape.parameters.some((each) => looseName(each.name) === "sqlcolumns")) return undefined;
+  const visible = visibleColumns(target);
+  const columns = columnsOf(visible, target).map((column) => column.name);
+  const used = [...usedColumns(planSignature(signature, { name, columns }))];
+  const names = used.flatMap((position) => visible[position] ?? target.primaryKey).map((column) => column.name);
+  return names.length > 0 && names.every((each) => /^\w+$/.test(each) && each !== "ID") ? names.join() : undefined;
+}
+
 /** `{ID}` is the primary key wherever the rows have it. */
-function columnsOf({ columns }: RowSet, target: ClassDefinition | undefined): QueryColumn[] {
+function columnsOf(columns: readonly ReplyColumn[], target: ClassDefinition | undefined): QueryColumn[] {
   const own = columns.map(
     ({ name, type }, index): QueryColumn => ({
       name,

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { bindParameters } from "../dispatch/bind-parameters.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { runPacing } from "../runs/pacing.js";
+import { dryRunParameter } from "../runs/preview.js";
 import { type Call, filterParameters, textOf } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import { parseSignaturePattern } from "../signatures/substitution.js";
@@ -15,6 +16,7 @@ export const applyParameters = z.object({
     .min(1, "it is blank")
     .describe("What each row calls, with {Column} placeholders. In a URL, write its & as %26."),
   ...runPacing,
+  DryRun: dryRunParameter,
   Async: z.boolean().optional().describe("Leave it for a worker and do not wait."),
 });
 

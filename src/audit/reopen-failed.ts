@@ -6,11 +6,12 @@ export async function reopenFailed(session: Session, runId: number, rowNumber?: 
   const { count } = await session.queryOne<{ count: number }>(
     `with taken as (
        delete from rowgate.audit_block
-       where import_file_id = $1 and status = 'Failed' and ($2::int is null or (first_row <= $2 and $2 = any(row_numbers)))
+       where import_file_id = $1 and status = 'Failed' and ($2::int is null or (first_row <= $2 and $2 = any(rowgate.numbers(row_numbers))))
        returning *),
      failed as (
        select b.first_row, b.object, r.*, $2::int is null or r.number = $2 as reopened
-       from taken b, unnest(b.row_numbers, b.lines, b.object_ids, b.signatures, b.errors) r (number, line, id, signature, error)),
+       from taken b, unnest(rowgate.numbers(b.row_numbers), rowgate.numbers(b.lines), b.object_ids, b.signatures, b.errors)
+         r (number, line, id, signature, error)),
      kept as (
        insert into rowgate.audit_block
          (import_file_id, first_row, status, object, row_count, row_numbers, lines, object_ids, signatures, errors)

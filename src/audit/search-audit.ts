@@ -1,5 +1,4 @@
-import { canRead, needsAdministrator } from "../access/principal.js";
-import { builtInClasses } from "../classes/built-in-classes.js";
+import { needsAdministrator } from "../access/principal.js";
 import type { ClassDefinition } from "../classes/class-definition.js";
 import { splitRecordId } from "../classes/record-id.js";
 import { type FilterValue, filterConditions } from "../classes/search/filters.js";
@@ -15,64 +14,54 @@ import type { CallContext } from "../dispatch/call-context.js";
 import { textOf } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import { arrayLiteral } from "../values/array-literal.js";
+import { shownChanges, shownValues } from "./shown-values.js";
 import { SignatureReader } from "./signature-reader.js";
 
 const nameOf = ({ filter }: FilterValue): string | undefined => (filter.isId ? "ID" : filter.columns[0]?.name);
 const wholeBlockColumns: readonly (string | undefined)[] = ["ImportFileID", "Status", "Object", "Sheet"];
 const placeColumns = "ImportFileID,RowNumber";
 
+/** They hold records' values, which the caller may not be allowed to read. */
+const valueColumns = ["Before", "After", "Changes"];
+
 /** Searches ImportFileQueue like any class, while opening as few of its blocks as it can. */
 export const searchAudit: Search = async (target, request, context) => {
-  if (
-    request.filters.some((each) => nameOf(each) === "Before") ||
-    looseName(request.OrderBy ?? "").includes("before")
-  ) {
-    // It may hold values that the caller cannot read, which a filter would give away.
-    if (context.caller.principal.allow) throw needsAdministrator("Searching by Before");
-  }
-  const usesSignature =
-    request.SmartSearch !== undefined ||
-    request.filters.some((each) => nameOf(each) === "Signature") ||
-    looseName(request.OrderBy ?? "").includes("signature");
-  if (usesSignature) return searchRecords(await withSignatures(target, request, context), request, context);
-
-  const shortcut = (await pageShortcut(target, request, context)) ?? rowShortcut(target, request.filters);
+  const compares = (name: string): boolean =>
+    request.filters.some((each) => nameOf(each) === name) || looseName(request.OrderBy ?? "").includes(looseName(name));
+  const compared = valueColumns.find(compares);
+  if (compared && context.caller.principal.allow) throw needsAdministrator(`Searching by ${compared}`);
+  const usesSignature = request.SmartSearch !== undefined || compares("Signature");
+  const source = usesSignature ? await withSignatures(target, request, context) : target;
+  const shortcut = usesSignature
+    ? undefined
+    : ((await pageShortcut(target, request, context)) ?? rowShortcut(target, request.filters));
   const columns = columnsRead(target, request.SqlColumns);
-  const [signatureAt = -1, beforeAt = -1] = ["Signature", "Before"].map((name) =>
-    columns.findIndex((column) => column.name === name),
-  );
-  if (signatureAt < 0 && beforeAt < 0) return searchRecords(target, { ...request, shortcut }, context);
+  const placeOf = (name: string): number => columns.findIndex((column) => column.name === name);
+  const signatureAt = usesSignature ? -1 : placeOf("Signature");
+  const valuesAt = valueColumns.map(placeOf).filter((place) => place >= 0);
+  if (signatureAt < 0 && valuesAt.length === 0) return searchRecords(source, { ...request, shortcut }, context);
 
   const alsoRead = columnsRead(target, `Object,${placeColumns}`);
-  const found = await searchRecords(target, { ...request, shortcut, alsoRead }, context);
+  const found = await searchRecords(source, { ...request, shortcut, alsoRead }, context);
   const reader = new SignatureReader(context);
   return found.map(columns, async (rows) => {
     const signatures =
       signatureAt < 0 ? [] : await reader.read(rows.map((row) => [Number(row.at(-2)), Number(row.at(-1))]));
     const shown = rows.map((row) => row.slice(0, columns.length));
     for (const [index, row] of shown.entries()) {
-      const [signature, before] = [signatures[index], row[beforeAt]];
+      const signature = signatures[index];
       if (signature) row[signatureAt] = signature;
-      if (before) row[beforeAt] = await withoutHidden(before, rows[index]?.at(-3) ?? "", context);
+      for (const place of valuesAt) {
+        const json = row[place];
+        if (!json) continue;
+        row[place] = await (columns[place]?.name === "Changes"
+          ? shownChanges(json, context)
+          : shownValues(json, rows[index]?.at(-3) ?? "", context));
+      }
     }
     return shown;
   });
 };
-
-async function withoutHidden(
-  before: string,
-  className: string,
-  { catalogue, caller }: CallContext,
-): Promise<string | null> {
-  if (!canRead(caller.principal, { className, builtIn: builtInClasses.some(({ name }) => name === className) }))
-    return null;
-  if ((await catalogue.configuration()).Class.every(({ settings }) => !settings.HiddenColumns)) return before;
-  const hidden =
-    (await catalogue.find(className))?.columns.filter((column) => column.hidden).map(({ name }) => name) ?? [];
-  return JSON.stringify(
-    Object.fromEntries(Object.entries(JSON.parse(before)).filter(([name]) => !hidden.includes(name))),
-  );
-}
 
 /** When every filter holds for whole blocks, their sizes give the count and say which blocks a page lies in. */
 async function pageShortcut(

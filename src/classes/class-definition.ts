@@ -25,6 +25,8 @@ export interface Column {
   /** `GENERATED ALWAYS AS (…)`, or a view's column that cannot be written. */
   readonly computed: boolean;
   readonly hidden: boolean;
+  /** Whether the database role may select it. */
+  readonly readable: boolean;
 }
 
 export interface Index {
@@ -65,6 +67,9 @@ export interface ClassDefinition {
   readonly hasRowSecurity: boolean;
   /** Whether a trigger or a rule can change or drop a row before its constraints are checked. */
   readonly hasBeforeTriggers: boolean;
+  readonly hasTriggers: boolean;
+  /** Present for a plain table with no trigger, rule or policy, whose primary key comes straight from a rising sequence. */
+  readonly keySequenceOid: number | undefined;
   readonly columns: readonly Column[];
   readonly columnIndex: NameIndex<Column>;
   readonly primaryKey: readonly Column[];

@@ -69,6 +69,8 @@ export async function describeClass(
     relation: quoteRelation(entry.schema, entry.table),
     builtIn: entry.builtIn !== undefined,
     hasBeforeTriggers: relation.before_triggers || !["r", "p"].includes(entry.kind),
+    hasTriggers: relation.triggers,
+    keySequenceOid: relation.triggers || relation.row_security ? undefined : (relation.key_sequence ?? undefined),
     attachable: entry.builtIn?.attachable === true,
     hasRowSecurity: relation.row_security,
     isView: entry.kind === "v",
@@ -118,6 +120,7 @@ function describeColumn(
     sequence: row.sequence ?? undefined,
     alwaysIdentity: row.identity === "a",
     computed: row.computed,
+    readable: row.readable,
   };
 }
 

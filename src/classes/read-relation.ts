@@ -11,6 +11,7 @@ export interface ColumnRow {
   identity: "" | "a" | "d";
   computed: boolean;
   sequence: string | null;
+  readable: boolean;
 }
 
 export interface IndexRow {
@@ -37,7 +38,9 @@ export interface RelationRow {
   indexes: IndexRow[];
   constraints: ConstraintRow[];
   before_triggers: boolean;
+  triggers: boolean;
   row_security: boolean;
+  key_sequence: number | null;
 }
 
 const columnsSql = `
@@ -50,7 +53,8 @@ const columnsSql = `
       pg_get_serial_sequence(c.oid::regclass::text, a.attname),
       (select min(p.refobjid::regclass::text) from pg_depend p join pg_class s on s.oid = p.refobjid
         where p.classid = 'pg_attrdef'::regclass and p.objid = d.oid and s.relkind = 'S'
-          and pg_get_expr(d.adbin, d.adrelid) like 'nextval(%')) as sequence
+          and pg_get_expr(d.adbin, d.adrelid) like 'nextval(%')) as sequence,
+    has_column_privilege(c.oid, a.attnum, 'select') as readable
   from pg_attribute a
   join pg_class c on c.oid = a.attrelid
   left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
@@ -76,11 +80,24 @@ const constraintsSql = `
   where k.conrelid = $1 and k.conparentid = 0
   order by k.conname`;
 
-/** In `tgtype`, 1 is "for each row" and 2 is "before". */
-const beforeTriggersSql = `
-  exists (select from pg_trigger where tgtype & 3 = 3 and tgenabled <> 'D'
+const triggersSql = (condition: string): string => `
+  exists (select from pg_trigger where ${condition} and tgenabled <> 'D'
     and (tgrelid = $1 or tgrelid in (select relid from pg_partition_tree($1::oid))))
   or exists (select from pg_rewrite where ev_class = $1)`;
+
+/** In `tgtype`, 1 is "for each row" and 2 is "before". */
+const isBeforeEachRow = "tgtype & 3 = 3";
+
+const keySequenceSql = `
+  select s.seqrelid from pg_class c
+  join pg_index i on i.indrelid = c.oid and i.indisprimary and i.indnkeyatts = 1
+  join pg_attribute a on a.attrelid = c.oid and a.attnum = i.indkey[0]
+  left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
+  join pg_sequence s on s.seqrelid = pg_get_serial_sequence(c.oid::regclass::text, a.attname)::regclass
+  where c.oid = $1 and c.relkind = 'r' and s.seqincrement > 0 and s.seqcache = 1 and not s.seqcycle
+    and a.atttypid in ('int2'::regtype, 'int4'::regtype, 'int8'::regtype)
+    and (a.attidentity <> '' or pg_get_expr(d.adbin, d.adrelid) = format('nextval(%L::regclass)', s.seqrelid::regclass))
+    and has_table_privilege(c.oid, 'select') and has_sequence_privilege(s.seqrelid, 'usage, select')`;
 
 const asJson = (sql: string): string => `(select coalesce(json_agg(x), '[]') from (${sql}) x)`;
 
@@ -89,8 +106,10 @@ export async function readRelation(session: Session, oid: number): Promise<Relat
   const [row] = await session.queryPrepared<RelationRow>(
     "rowgate_relation",
     `select ${asJson(columnsSql)} as columns, ${asJson(indexesSql)} as indexes, ${asJson(constraintsSql)} as constraints,
-       ${beforeTriggersSql} as before_triggers, row_security_active($1::oid) as row_security`,
+       ${triggersSql(isBeforeEachRow)} as before_triggers, ${triggersSql("not tgisinternal")} as triggers,
+       row_security_active($1::oid) as row_security, (${keySequenceSql}) as key_sequence`,
     [oid],
   );
-  return row ?? { columns: [], indexes: [], constraints: [], before_triggers: false, row_security: false };
+  if (!row) throw new Error("The catalogue gave no row.");
+  return row;
 }

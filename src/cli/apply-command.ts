@@ -4,15 +4,15 @@ import { printReport } from "./print-report.js";
 import { ProgressBar } from "./progress-bar.js";
 import { withEngine } from "./with-engine.js";
 
-export type ApplyFlags = GlobalFlags & Pick<ApplyOptions, "audit" | "limit" | "rate"> & { json?: boolean };
+export type ApplyFlags = GlobalFlags & Pick<ApplyOptions, "audit" | "limit" | "rate" | "dryRun"> & { json?: boolean };
 
 export function applyCommand(query: string, signature: string, flags: ApplyFlags): Promise<void> {
-  const { audit, limit, rate, json = false } = flags;
+  const { audit, limit, rate, dryRun, json = false } = flags;
   return withEngine(flags, async (engine, signal) => {
     const bar = new ProgressBar(query);
     const startedAt = performance.now();
     const report = await engine
-      .apply(query, signature, { audit, limit, rate, signal, onProgress: bar.update })
+      .apply(query, signature, { audit, limit, rate, dryRun, signal, onProgress: bar.update })
       .finally(bar.clear);
     await printReport(report, engine, json, (performance.now() - startedAt) / 1000);
   });

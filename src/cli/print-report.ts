@@ -3,6 +3,7 @@ import type { Engine } from "../library/engine.js";
 import type { SearchReply } from "../output/reply-data.js";
 import type { Report } from "../runs/run.js";
 import { noteReport } from "./exit-codes.js";
+import { previewLines } from "./preview-lines.js";
 import { formatNumber, plainText, print } from "./terminal.js";
 
 const failuresShown = 10;
@@ -34,6 +35,7 @@ export async function printReport(report: Report, engine: Engine, asJson: boolea
       );
     }
   }
+  if (report.DryRun && report.Status === "Complete") lines.push(...(await previewLines(report, engine)));
   print(plainText(lines.join("\n")));
 }
 
@@ -44,7 +46,7 @@ export function summaryLines(report: Report, seconds?: number): string[] {
   const rows = `${formatNumber(report.Rows)} ${report.Rows === 1 ? "row" : "rows"}`;
   const time = seconds === undefined ? "" : `, ${seconds.toFixed(1)} s`;
   return [
-    `${report.ImportFile}: ${report.Status} (ImportFile ${report.ImportFileID}${time})`,
+    `${report.DryRun ? "Preview of " : ""}${report.ImportFile}: ${report.Status} (ImportFile ${report.ImportFileID}${time})`,
     ...(report.Rows > 0 || report.Status === "Complete"
       ? [`  ${[rows, counts.join(", ")].filter(Boolean).join(": ")}`]
       : []),

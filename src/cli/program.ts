@@ -68,6 +68,7 @@ export function createProgram(): Command {
       .option("--key <a,b>", "the columns that identify a record, so that it is updated and not added again")
       .option("--template <name|file>", "a stored template, or a YAML or JSON file")
       .option("--create", "make the table from the file if it is missing")
+      .option("--dry-run", "show what would happen, and change nothing")
       .option("--operation <name>", "what each row calls (default: Save)")
       .option("--subscriber <name>", "whose SubscriberIDs the file has")
       .option("--limit <n>", "try only the first rows", positiveInteger)
@@ -120,12 +121,23 @@ export function createProgram(): Command {
     .description("call a signature for each row of a query")
     .argument("<query>", "such as 'Contact/Search?State=MA'")
     .argument("<signature>", "such as 'Contact/Save?ID={ID}&State=NH'")
-    .option("--audit", "keep an audit row for every row, and not only for failures")
+    .option("--audit", "keep an audit row for every row, and not only for failures, so that it can be undone")
+    .option("--dry-run", "show what would happen, and change nothing")
     .option("--limit <n>", "try only the first rows", positiveInteger)
     .option("--rate <n>", "the most rows a second", Number)
     .option("--json", "print the report as JSON")
     .action(async (query, signature, _flags, command) =>
       (await import("./apply-command.js")).applyCommand(query, signature, command.optsWithGlobals()),
+    );
+
+  program
+    .command("undo")
+    .description("take back what an import or an audited apply wrote")
+    .argument("<id>", "its ImportFileID", positiveInteger)
+    .option("--dry-run", "show what would happen, and change nothing")
+    .option("--json", "print the report as JSON")
+    .action(async (id, _flags, command) =>
+      (await import("./undo-command.js")).undoCommand(id, command.optsWithGlobals()),
     );
 
   program

@@ -74,6 +74,14 @@ export class Session {
     return this.#send<TextRow>(config);
   }
 
+  /** Sends `data` to a `copy … from stdin`, and returns the one row of `query`, which follows it at once. */
+  async copy(copy: string, data: Buffer, query: string): Promise<TextRow> {
+    await this.#turn;
+    const config = { text: [...this.#unsent.splice(0), copy, query].join("; "), rowMode: "array", types: asText };
+    const results = await this.#connection.copy<TextRow>(config, data);
+    return results.at(-1)?.rows[0] ?? [];
+  }
+
   /** Runs statements that take no values and return nothing. */
   async execute(text: string): Promise<void> {
     await this.#send({ text });
@@ -87,6 +95,20 @@ export class Session {
   /** Like `atomically`, but deferred constraints are checked when `work` ends, and not only at the commit. */
   checkedAtomically<T>(work: () => Promise<T>): Promise<T> {
     return this.#atomically(work, "; set constraints all deferred", "set constraints all immediate; ");
+  }
+
+  /** Runs `work`, checks its deferred constraints, and keeps nothing of what it wrote. */
+  async rolledBack<T>(work: () => Promise<T>): Promise<T> {
+    const results: T[] = [];
+    try {
+      return await this.atomically(async () => {
+        results.push(await this.checkedAtomically(work));
+        throw results;
+      });
+    } catch (error) {
+      if (error !== results) throw error;
+      return results[0] as T;
+    }
   }
 
   /** A knex instance that runs on this connection, inside whatever transaction is open. */

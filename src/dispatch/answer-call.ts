@@ -10,6 +10,7 @@ import { looseName } from "../signatures/names.js";
 import type { CallRequest } from "../signatures/parse-request.js";
 import { type CallContext, type Caller, createContext } from "./call-context.js";
 import type { ResolvedOperation } from "./dispatcher.js";
+import { canRollBack, readDryRun } from "./dry-run.js";
 import { isStreamed, RowSet } from "./reply.js";
 import { refuseReserved, takeReserved } from "./reserved-parameters.js";
 import { explainFailure, isRaceLost } from "./set-failure.js";
@@ -50,9 +51,12 @@ export async function answerCall<T>(
           transform,
         });
       }
-      refuseReserved(others, call);
+      const { DryRun = "false", ...unhonoured } = others;
+      const isDryRun = readDryRun(DryRun);
+      refuseReserved(isDryRun && !canRollBack(resolved) ? others : unhonoured, call);
       const withoutOwn = transform?.withoutOwnParameters(call, resolved) ?? call;
-      return callNow(withoutOwn, resolved, context, (reply) => consume({ reply, className, format, transform }));
+      const own: CallContext = isDryRun ? { ...context, keeps: "preview", notCalled: new Set() } : context;
+      return callNow(withoutOwn, resolved, own, (reply) => consume({ reply, className, format, transform }));
     });
   } catch (error) {
     throw toRowgateError(error);
@@ -93,12 +97,13 @@ export async function callNow<T>(
     let finish: () => Promise<T>;
     try {
       if (commitsItself) return await consume(await run());
-      finish = await session.atomically(async () => {
+      const work = async (): Promise<() => Promise<T>> => {
         const reply = await run();
         if (!isStreamed(reply)) return () => consume(reply);
         const result = await consume(reply);
         return async () => result;
-      });
+      };
+      finish = await (context.notCalled ? session.rolledBack(work) : session.atomically(work));
     } catch (error) {
       const worthRepeating = isConflict(error) ? attempt < mostAttempts : isRaceLost(error) && attempt === 1;
       if (repeatable && worthRepeating) continue;

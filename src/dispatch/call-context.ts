@@ -1,9 +1,11 @@
-import type { Reach, Restriction } from "../access/allow-patterns.js";
+import type { Restriction } from "../access/allow-patterns.js";
 import { type Principal, rightsOf } from "../access/principal.js";
+import type { Journal } from "../audit/journal.js";
 import { Catalogue } from "../classes/catalogue.js";
 import type { Session } from "../database/session.js";
 import type { Runtime } from "../runtime.js";
 import type { Template } from "../templates/template.js";
+import type { ResolvedOperation } from "./dispatcher.js";
 import type { PreparedCall } from "./operation.js";
 import { OrderGuard } from "./order-guard.js";
 
@@ -41,6 +43,8 @@ export interface Caller {
   /** The stylesheets and schemas that came with that template, by name. */
   readonly documents?: Readonly<Record<string, string>> | undefined;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
+  /** Told, before an undo starts, of what it will not take back. */
+  readonly onWarning?: ((warning: string) => void) | undefined;
 }
 
 export interface CallContext {
@@ -53,6 +57,11 @@ export interface CallContext {
   readonly restrictions: readonly Restriction[];
   /** The template of the run whose rows are being called. */
   readonly template?: Template | undefined;
+  /** What those rows' writes must leave in the audit, besides their earlier values. */
+  readonly keeps?: "undo" | "preview" | undefined;
+  /** Present in a preview: the operations that it has passed over, because a rollback would not take them back. */
+  readonly notCalled?: Set<string> | undefined;
+  readonly journal?: Journal | undefined;
   /** The package that those rows install. */
   readonly packageName?: string | undefined;
   /** How many runs this call is inside. */
@@ -62,7 +71,7 @@ export interface CallContext {
   /** The row may act outside the database before its turn, alongside its neighbours. */
   readonly actsEarly?: boolean | undefined;
   /** The dispatcher's memory of shapes, which lasts as long as the catalogue. */
-  readonly prepared: Map<string, { readonly call: PreparedCall; readonly reach: Reach }>;
+  readonly prepared: Map<string, { readonly call: PreparedCall; readonly resolved: ResolvedOperation }>;
 }
 
 export function createContext(runtime: Runtime, caller: Caller, session: Session): CallContext {

@@ -4,6 +4,7 @@ import { quoteValue, RowgateError } from "../errors.js";
 import type { Call, CallShape } from "../signatures/call.js";
 import { looseName, NameIndex, suggestNames } from "../signatures/names.js";
 import type { CallContext } from "./call-context.js";
+import { unlessPreviewed } from "./dry-run.js";
 import type { CallRow, Operation, PreparedCall } from "./operation.js";
 import type { Outcome } from "./outcome.js";
 import { withLookups } from "./with-lookups.js";
@@ -94,10 +95,11 @@ export class Dispatcher {
     const key = JSON.stringify(shape);
     const known = context.prepared.get(key);
     if (known) {
-      for (const restrict of context.restrictions) restrict(known.reach);
-      return known.call;
+      for (const restrict of context.restrictions) restrict(known.resolved.reach);
+      return unlessPreviewed(known.call, known.resolved, context);
     }
-    const { operation, target, reach } = await this.resolve(shape, context);
+    const resolved = await this.resolve(shape, context);
+    const { operation, target, reach } = resolved;
     if (operation.repliesWithSecret && context.depth !== undefined) {
       throw new RowgateError("not_allowed", {
         message: `${reach.className}/${operation.name} cannot be called for a row, as nobody would see its reply.`,
@@ -111,8 +113,8 @@ export class Dispatcher {
     const prepare = (plain: CallShape): Promise<PreparedCall> => operation.prepare(plain, target, context);
     const call = await (operation.parameterNames ? withLookups(shape, prepare, context) : prepare(shape));
     if (context.prepared.size >= mostPrepared) context.prepared.clear();
-    context.prepared.set(key, { call, reach });
-    return call;
+    context.prepared.set(key, { call, resolved });
+    return unlessPreviewed(call, resolved, context);
   }
 
   /** Runs one call and returns its reply. */

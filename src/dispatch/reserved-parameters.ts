@@ -4,6 +4,7 @@ import type { CallRequest } from "../signatures/parse-request.js";
 import { type ReservedName, reservedName } from "../signatures/reserved-names.js";
 import { givenTwice, requireAssignment } from "./bind-parameters.js";
 import type { ResolvedOperation } from "./dispatcher.js";
+import { readDryRun } from "./dry-run.js";
 
 export type Reserved = Partial<Record<ReservedName, string>>;
 
@@ -19,7 +20,8 @@ export function takeReserved(
   const reserved: Reserved = {};
   const rest = filterParameters(call, (parameter, value) => {
     const name = reservedName(parameter.name);
-    if (!name || isOwnField(name)) return true;
+    if (name === "DryRun" && operation.parameters?.shape.DryRun) readDryRun(textOf(value) ?? "");
+    if (!name || isOwnField(name) || (name === "DryRun" && operation.parameters?.shape.DryRun)) return true;
     requireAssignment(parameter);
     if (name in reserved) throw givenTwice(name);
     reserved[name] = textOf(value) ?? "";

@@ -15,7 +15,7 @@ export async function* readFailedRows(runId: number, { session, caller }: CallCo
   for (let after = 0; ; ) {
     caller.signal.throwIfAborted();
     const blocks = await session.query<{ firstRow: number; numbers: number[]; errors: (string | null)[] | null }>(
-      `select first_row as "firstRow", to_json(row_numbers) as numbers, to_json(errors) as errors
+      `select first_row as "firstRow", to_json(rowgate.numbers(row_numbers)) as numbers, to_json(errors) as errors
        from rowgate.audit_block where import_file_id = $1 and status = 'Failed' and first_row = (
          select first_row from rowgate.audit_block where import_file_id = $1 and status = 'Failed' and first_row > $2
          order by first_row limit 1)`,

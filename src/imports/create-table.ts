@@ -35,8 +35,9 @@ export async function createTable(
   await lockForTransaction(session, "className", looseName(table));
   forgetSchema(context);
   if (!(await catalogue.findUserClass(className))) {
-    await session.execute(createTableSql(quoteRelation(schema, table), table, request, rows));
-    request.onCreate(`${schema}.${table}`);
+    const sql = createTableSql(quoteRelation(schema, table), table, request, rows);
+    await session.execute(sql);
+    request.onCreate({ className: `${schema}.${table}`, sql });
     forgetSchema(context);
   }
   return catalogue.get(`${schema}.${table}`);
@@ -45,7 +46,7 @@ export async function createTable(
 /** Takes back the table that a run made, when the run is to leave nothing behind and nobody has used the table since. */
 export async function dropCreatedTable({ plan }: Run, context: CallContext): Promise<void> {
   const { session, catalogue } = context;
-  const target = plan?.createdClass && (await catalogue.find(plan.createdClass));
+  const target = plan?.created && (await catalogue.find(plan.created.className));
   if (!target) return;
   await session.execute(`lock table ${target.relation}`);
   if ((await session.query(`select from ${target.relation} limit 1`)).length === 0)

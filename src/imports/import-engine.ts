@@ -32,8 +32,13 @@ export interface RunPlan {
   /** How the file was read. */
   readonly layout: LayoutSettings;
   readonly tables: readonly TablePlan[];
-  /** The class whose table was made for this file. */
-  readonly createdClass?: string | undefined;
+  readonly created?: CreatedTable | undefined;
+}
+
+/** A table that was made for a file. */
+export interface CreatedTable {
+  readonly className: string;
+  readonly sql: string;
 }
 
 export interface PlanRequest {
@@ -43,7 +48,7 @@ export interface PlanRequest {
   readonly template: Template;
   /** Make the class's table if it is missing. */
   readonly create: boolean;
-  onCreate(className: string): void;
+  onCreate(table: CreatedTable): void;
   warn(message: string): void;
 }
 

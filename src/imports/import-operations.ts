@@ -5,11 +5,13 @@ import type { Operation } from "../dispatch/operation.js";
 import { RowgateError } from "../errors.js";
 import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
 import { awaitRun, awaitWithMembers } from "../runs/await-run.js";
-import { hasBegun, lockOwnRun, type Run } from "../runs/run.js";
+import { dryRunParameter, requireRunnable } from "../runs/preview.js";
+import { hasBegun, lockOwnRun, type Report, type Run } from "../runs/run.js";
 import { canBecome, changeStatus, isActive } from "../runs/statuses.js";
 import {
   beginImport,
   createImport,
+  createPreviewOf,
   currentTemplate,
   type ImportParameters,
   importParameters,
@@ -21,10 +23,45 @@ const onRunOrFile = importParameters.extend({
 });
 const problemsInReply = 100;
 
-function findOrCreate(id: number | undefined, parameters: ImportParameters, context: CallContext): Promise<Run> {
-  if (id === undefined) return createImport(parameters, context);
-  if (!context.caller.upload && parameters.AttachmentID === undefined) return lockOwnRun(id, context);
-  throw new RowgateError("bad_parameter", { message: "Both an ID and a file were given.", hint: "Give one of them." });
+const runParameters = onRunOrFile.extend({
+  Async: z.boolean().default(false).describe("Leave it for a worker and do not wait."),
+  Password: z.string().optional().describe("For a zip file. It is not stored, so the call must wait."),
+  DryRun: dryRunParameter,
+});
+
+async function findOrCreate(
+  id: number | undefined,
+  parameters: ImportParameters,
+  context: CallContext,
+  dryRun = false,
+): Promise<Run> {
+  if (id === undefined) return createImport(parameters, context, dryRun ? { dryRun } : {});
+  if (context.caller.upload || parameters.AttachmentID !== undefined)
+    throw new RowgateError("bad_parameter", {
+      message: "Both an ID and a file were given.",
+      hint: "Give one of them.",
+    });
+  const run = await lockOwnRun(id, context);
+  if (dryRun) return createPreviewOf(run, context);
+  return isActive(run.status) ? run : requireRunnable(run);
+}
+
+async function importFile(
+  { ID, Async, Password, DryRun, ...parameters }: z.output<typeof runParameters>,
+  outer: CallContext,
+  dryRun = DryRun,
+): Promise<Report> {
+  const context = { ...outer, caller: { ...outer.caller, password: Password } };
+  if (Async && Password !== undefined) {
+    throw new RowgateError("bad_parameter", {
+      message: "A Password is not stored, so no worker would have it.",
+      hint: "Name a Credential in the template.",
+    });
+  }
+  const run = await context.session.atomically(async () =>
+    startImport(await findOrCreate(ID, parameters, context, dryRun), Async, parameters, context),
+  );
+  return Async ? run.report : awaitWithMembers(run.id, context);
 }
 
 function refuseStatus(run: Run, verb: string): RowgateError {
@@ -98,23 +135,19 @@ export const importOperations: readonly Operation[] = [
     effects: "database",
     commitsItself: true,
     takesFile: true,
-    parameters: onRunOrFile.extend({
-      Async: z.boolean().default(false).describe("Leave it for a worker and do not wait."),
-      Password: z.string().optional().describe("For a zip file. It is not stored, so the call must wait."),
-    }),
-    async run({ ID, Async, Password, ...parameters }, outer) {
-      const context = { ...outer, caller: { ...outer.caller, password: Password } };
-      if (Async && Password !== undefined) {
-        throw new RowgateError("bad_parameter", {
-          message: "A Password is not stored, so no worker would have it.",
-          hint: "Name a Credential in the template.",
-        });
-      }
-      const run = await context.session.atomically(async () =>
-        startImport(await findOrCreate(ID, parameters, context), Async, parameters, context),
-      );
-      return Async ? run.report : awaitWithMembers(run.id, context);
-    },
+    parameters: runParameters,
+    run: importFile,
+  }),
+
+  builtInOperation({
+    name: "ImportFile/Preview",
+    summary:
+      "Run a file's rows and roll them back, as an ImportFile of its own whose audit rows show what would change.",
+    effects: "database",
+    commitsItself: true,
+    takesFile: true,
+    parameters: runParameters,
+    run: (parameters, context) => importFile(parameters, context, true),
   }),
 
   builtInOperation({

@@ -44,7 +44,7 @@ export type ImportParameters = {
   [Name in keyof typeof importParameters.shape]?: z.output<(typeof importParameters.shape)[Name]>;
 };
 
-const ownNames = [...Object.keys(importParameters.shape), "ID", "Async"];
+const ownNames = [...Object.keys(importParameters.shape), "ID", "Async", "DryRun"];
 
 type Settings = Pick<Run, "request" | "templateId">;
 
@@ -68,7 +68,8 @@ async function settingsOf(
     template: mergeTemplates(base, checkTemplate(given, "The import's settings")),
     create: Create ?? earlier?.request.create,
     limit: parameters.Limit ?? earlier?.request.limit,
-    rate: parameters.Rate ?? earlier?.request.rate,
+    rate: earlier?.request.dryRun ? undefined : (parameters.Rate ?? earlier?.request.rate),
+    dryRun: earlier?.request.dryRun,
     documents: context.caller.documents ?? kept?.request.documents,
     parameters: {
       ...kept?.request.parameters,
@@ -104,7 +105,8 @@ async function refuseBeyondRights(
 }
 
 /** A template that is not stored is known by its name, or else by what it says. */
-function seriesOf({ templateId, request: { template } }: Settings, isWatched: boolean): string | undefined {
+function seriesOf({ templateId, request: { template, dryRun } }: Settings, isWatched: boolean): string | undefined {
+  if (dryRun) return undefined;
   if (templateId !== null) return `template ${templateId}`;
   const content = (): string => createHash("sha256").update(JSON.stringify(template)).digest("hex");
   return isWatched || template.ImportFileTemplate ? `file ${template.ImportFileTemplate ?? content()}` : undefined;
@@ -129,7 +131,7 @@ export async function unattendedTemplate(
 export async function createImport(
   parameters: ImportParameters,
   context: CallContext,
-  origin: Pick<RunRequest, "packageName" | "watch"> = {},
+  origin: Pick<RunRequest, "packageName" | "watch" | "dryRun"> = {},
 ): Promise<Run> {
   const { session, caller } = context;
   const settings = await settingsOf(parameters, undefined, context);
@@ -151,13 +153,32 @@ export async function createImport(
       request: { ...settings.request, ...origin },
       name,
       status: "Stored",
-      series: seriesOf(settings, origin.watch !== undefined),
+      series: origin.dryRun ? undefined : seriesOf(settings, origin.watch !== undefined),
       attachmentId,
     },
     caller,
   );
   await logStatus(session, run, caller.name, `Stored ${size} bytes.`);
   return run;
+}
+
+/** Makes the ImportFile for a preview of another's file, with that one's settings. Needs a transaction. */
+export async function createPreviewOf(run: Run, { session, caller }: CallContext): Promise<Run> {
+  const { attachmentId, templateId, report } = run;
+  if (attachmentId === null || run.request.packageName !== undefined) {
+    throw new RowgateError("wrong_status", {
+      message: `ImportFile ${run.id} is not the import of a file, so it cannot be previewed.`,
+      hint: "Add DryRun=true to an Apply, a Batch or an Undo.",
+    });
+  }
+  const request = { ...run.request, watch: undefined, dryRun: true } as const;
+  const preview = await insertRun(
+    session,
+    { name: report.ImportFile, status: "Stored", request, templateId, attachmentId },
+    caller,
+  );
+  await logStatus(session, preview, caller.name, `A preview of ImportFile ${run.id}.`);
+  return preview;
 }
 
 /** Fixes the run's template and sends it on to be read. Needs a transaction. */
@@ -177,7 +198,7 @@ export async function beginImport(
   const template = await currentTemplate(settings, context);
   const reasons = {
     Queued: "Left for a worker.",
-    "Awaiting Import": "Import was called.",
+    "Awaiting Import": `${run.request.dryRun ? "Preview" : "Import"} was called.`,
     "Awaiting Validation": "Validate was called.",
   };
   const begun = await changeStatus(session, run, to, { by: caller.name, reason: reasons[to] });

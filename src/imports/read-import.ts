@@ -6,9 +6,10 @@ import { type Run, updateRun } from "../runs/run.js";
 import { rowContext } from "../runs/run-chunk.js";
 import { changeStatus } from "../runs/statuses.js";
 import { checkClosingNames } from "../templates/check-names.js";
+import { dropCreatedTable } from "./create-table.js";
 import { chooseEngine } from "./engines/choose-engine.js";
 import { expandArchive } from "./expand-archive.js";
-import type { TablePlan } from "./import-engine.js";
+import type { CreatedTable, TablePlan } from "./import-engine.js";
 import { ImportSource } from "./import-source.js";
 import { ProblemList } from "./problems.js";
 import { RowProfiler } from "./profile-rows.js";
@@ -36,6 +37,8 @@ export async function readImport(run: Run, context: CallContext): Promise<Run> {
   try {
     return await session.atomically(async () => {
       const read = await readAndPlan(file, transformed, context);
+      // A preview makes it again where it will be rolled back.
+      if (run.request.dryRun) await dropCreatedTable(read, context);
       return changeStatus(session, read, "Pending", { by: caller.name, reason: `Read ${read.report.Rows} rows.` });
     });
   } catch (error) {
@@ -65,16 +68,16 @@ export async function readAndPlan(
   const engine = await chooseEngine(source, template, create, context);
 
   const profiler = new RowProfiler(template.Source);
-  const count = await storeRows(
+  const { rows: count } = await storeRows(
     session,
     run.id,
     firstRows(profiler.watch(engine.read(source, reading, run, runtime)), run.request.limit ?? Infinity, reading.warn),
     runtime.settings.chunkRows,
   );
   const tables: TablePlan[] = [];
-  let createdClass: string | undefined;
-  const onCreate = (name: string): void => {
-    createdClass = name;
+  let created: CreatedTable | undefined;
+  const onCreate = (table: CreatedTable): void => {
+    created = table;
   };
   for (const table of profiler.tables(file.layout)) {
     const request = {
@@ -89,7 +92,7 @@ export async function readAndPlan(
     tables.push(await engine.plan(request, context));
   }
   await checkClosingNames(template, context);
-  const plan = { engine: engine.name, layout: file.layout, tables, createdClass };
+  const plan = { engine: engine.name, layout: file.layout, tables, created };
   const signatures = tables.map(({ signature }) => signature ?? null);
   return (await updateRun(session, run, { plan, signatures, rows: count, warnings: [...file.warnings] })) ?? run;
 }

@@ -21,12 +21,19 @@ export interface CallOptions {
 export interface ApplyOptions extends Omit<CallOptions, "file"> {
   /** Keep an audit row for every row, and not only for failures. */
   audit?: boolean | undefined;
+  /** Only show what would happen. */
+  dryRun?: boolean | undefined;
   /** Leave the run for a worker and do not wait. */
   async?: boolean | undefined;
   /** Try only the first rows. */
   limit?: number | undefined;
   /** The most rows a second. */
   rate?: number | undefined;
+}
+
+export interface UndoOptions extends Pick<ApplyOptions, "dryRun" | "async" | "signal" | "onProgress"> {
+  /** Told, before the undo starts, of what it will not take back. */
+  onWarning?: ((warning: string) => void) | undefined;
 }
 
 /** The parameters of `ImportFile/Watch`, but that the call waits for its imports unless `async` is true. */
@@ -53,6 +60,8 @@ export interface Engine {
   import(file: FileInput, options?: ImportOptions): Promise<Report>;
   /** Calls `signature` for each row of `query`, with its placeholders filled from the row. `parameters` are the query's. */
   apply(query: string, signature: string, options?: ApplyOptions): Promise<Report>;
+  /** Takes back what a run wrote, and returns the report of the undo, which is a run of its own. */
+  undo(importFileId: number, options?: UndoOptions): Promise<Report>;
   /** Takes the settled files of a FileObject, a folder or a URL, once. */
   watch(source: string, options: WatchOptions): Promise<WatchReply>;
   /** Installs a package by its name, its folder or its setup file, or a template from its file. */

@@ -25,6 +25,8 @@ export interface ImportOptions extends SourceOptions {
   parameters?: Readonly<Record<string, string>> | undefined;
   /** Make the table from the file if it is missing. */
   create?: boolean | undefined;
+  /** Only show what would happen. */
+  dryRun?: boolean | undefined;
   /** For a zip file. */
   password?: string | undefined;
   /** Try only the first rows. */
@@ -49,6 +51,7 @@ const otherOptionNames = [
   "subscriber",
   "parameters",
   "create",
+  "dryRun",
   "password",
   "limit",
   "rate",
@@ -91,6 +94,7 @@ export function importCall(options: ImportOptions, storedName: string | undefine
     Password: options.password,
     Limit: options.limit?.toString(),
     Rate: options.rate?.toString(),
+    DryRun: options.dryRun?.toString(),
     Create: options.create?.toString(),
     Async: options.async?.toString(),
   });

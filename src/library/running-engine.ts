@@ -15,13 +15,13 @@ import type { Report } from "../runs/run.js";
 import type { Runtime } from "../runtime.js";
 import { addParameters, type CallRequest, parseRequest } from "../signatures/parse-request.js";
 import type { WatchReply } from "../watch/watch-operation.js";
-import type { ApplyOptions, CallOptions, Engine, WatchOptions } from "./engine.js";
+import type { ApplyOptions, CallOptions, Engine, UndoOptions, WatchOptions } from "./engine.js";
 import { type EngineOptions, resolveOptions } from "./engine-options.js";
 import { type ImportOptions, importCall, templateOf } from "./import-options.js";
 import { setupDocumentOf } from "./install-source.js";
 import { openRuntime } from "./open-runtime.js";
 
-export interface AnswerOptions extends CallOptions, Pick<Caller, "template" | "documents" | "onlyReads"> {
+export interface AnswerOptions extends CallOptions, Pick<Caller, "template" | "documents" | "onlyReads" | "onWarning"> {
   /** The local account, an administrator, when absent. */
   readonly principal?: Principal | undefined;
 }
@@ -85,6 +85,15 @@ export class RunningEngine implements Engine {
     return this.answer(
       { call: applyCall(call, signature, options), when: "now" },
       { signal, onProgress },
+      async ({ reply }) => reply as Report,
+    );
+  }
+
+  async undo(ID: number, { dryRun: DryRun, async: Async, ...options }: UndoOptions = {}): Promise<Report> {
+    const parameters = { ID, DryRun, Async };
+    return this.answer(
+      parseRequest("ImportFile/Undo"),
+      { ...options, parameters },
       async ({ reply }) => reply as Report,
     );
   }

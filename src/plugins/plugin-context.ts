@@ -23,6 +23,7 @@ export async function pluginContext(context: CallContext): Promise<PluginContext
     caller: { ...caller, principal: { name: caller.name }, upload: undefined, onRunBegun: undefined },
     restrictions: [],
     template: undefined,
+    journal: undefined,
   };
   return {
     get tx() {

@@ -94,6 +94,7 @@ async function recover(error: unknown, before: Run, retries: number, context: Ca
 
 function whatBecameOfTheRows(run: Run): string {
   if (run.status === "Ending") return "";
+  if (run.request.dryRun) return "Nothing was changed.";
   if (!hasBegun(run)) return run.request.kind === "import" ? "Nothing was imported." : "No row has run.";
   return `${run.report.Pending} rows have not run: ImportFile/Resume?ID=${run.id} goes on with them.`;
 }

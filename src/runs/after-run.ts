@@ -13,7 +13,13 @@ const writeBackCall = (run: Run): Call => callOf("ImportFile", "WriteBack", { ID
 export async function afterRun(session: Session, run: Run): Promise<void> {
   const [next] = run.series === null ? [] : await unfinishedInSeries(session, run.series, 1);
   if (next !== undefined) await scheduleRunJob(session, next);
-  if (!run.template?.ReportTo || run.status === "Cancelled" || (await membersOf(session, run.id)).length > 0) return;
+  if (
+    !run.template?.ReportTo ||
+    run.request.dryRun ||
+    run.status === "Cancelled" ||
+    (await membersOf(session, run.id)).length > 0
+  )
+    return;
   await enqueueCall(session, { call: writeBackCall(run), queueName: null, createdBy: run.createdBy, tokenId: null });
 }
 

@@ -7,13 +7,13 @@ import { packRow } from "./packed-rows.js";
 /** Keeps a chunk of wide rows from filling memory. */
 const mostChunkCharacters = 1_000_000;
 
-/** Stores the rows as chunks of at most `chunkRows`, in bounded memory, and returns how many there were. */
+/** Stores the rows as chunks of at most `chunkRows`, in bounded memory, and counts them and their tables. */
 export function storeRows(
   session: Session,
   runId: number,
   batches: AsyncIterable<RowBatch>,
   chunkRows: number,
-): Promise<number> {
+): Promise<{ rows: number; tableCount: number }> {
   return WriteBehind.during(async (writes) => {
     let table: SourceTable | undefined;
     let tableIndex = -1;
@@ -53,6 +53,6 @@ export function storeRows(
       }
     }
     await flush();
-    return stored;
+    return { rows: stored, tableCount: tableIndex + 1 };
   });
 }

@@ -22,7 +22,12 @@ export interface Chunk extends ChunkPlace {
   readonly rows: readonly NumberedRow[];
 }
 
-export const numberArray = (numbers: readonly number[]): string => `{${numbers.join(",")}}`;
+/** An argument for `rowgate.numbers`. Line and row numbers mostly count up by one, and then only the ends are sent. */
+export function packNumbers(numbers: readonly number[]): string {
+  const [first = 0] = numbers;
+  const counts = numbers.length > 2 && numbers.every((number, place) => number === first + place);
+  return counts ? `{${first},NULL,${numbers.at(-1)}}` : `{${numbers.join(",")}}`;
+}
 
 /** Stores packed rows as pending. They stay stored after they have run, as the source of their audit rows. */
 export async function storeChunk(
@@ -33,9 +38,10 @@ export async function storeChunk(
   lines: readonly number[],
 ): Promise<void> {
   const { firstRow, tableIndex, sheet } = place;
-  const values = [runId, firstRow, firstRow + rows.length - 1, tableIndex, sheet, numberArray(lines)];
+  const values = [runId, firstRow, firstRow + rows.length - 1, tableIndex, sheet, packNumbers(lines)];
   const cells = await compress(rows.join(""));
-  await session.query(
+  await session.queryPrepared(
+    "rowgate_chunk",
     `insert into rowgate.chunk (import_file_id, first_row, last_row, table_index, sheet, lines, cells, pending)
      values ($1, $2, $3, $4, $5, $6, $7, int4multirange(int4range($2, $3, '[]')))`,
     [...values, cells],
@@ -63,7 +69,8 @@ export async function fetchChunk(
   which: keyof typeof conditions,
   rowNumber: number,
 ): Promise<PackedChunk | undefined> {
-  const [row] = await session.query<Omit<PackedChunk, "cells"> & { cells: Buffer }>(
+  const [row] = await session.queryPrepared<Omit<PackedChunk, "cells"> & { cells: Buffer }>(
+    `rowgate_chunk_${which}`,
     `select first_row as "firstRow", table_index as "tableIndex", sheet, pending::text, to_json(lines)::text as lines, cells
      from rowgate.chunk where import_file_id = $1 and ${conditions[which]} limit 1`,
     [runId, rowNumber],
@@ -80,12 +87,13 @@ export async function unpackChunk(
   keep: (rowNumber: number) => boolean = () => true,
 ): Promise<Chunk> {
   const { firstRow, tableIndex, sheet } = packed;
-  const lines: number[] = JSON.parse(packed.lines);
+  const lines: (number | null)[] = JSON.parse(packed.lines);
   const rows: NumberedRow[] = [];
   let index = 0;
   unpackRows((await packed.cells).toString(), (cells, problem) => {
     const number = firstRow + index;
-    const line = lines[index++] ?? 0;
+    const line = lines[1] === null ? (lines[0] ?? 0) + index : (lines[index] ?? 0);
+    index++;
     if (keep(number)) rows.push(problem === undefined ? { number, line, cells } : { number, line, cells, problem });
   });
   return { firstRow, tableIndex, sheet, rows };
@@ -107,7 +115,8 @@ export async function claimRows(
   { firstRow }: ChunkPlace,
   rows: string,
 ): Promise<void> {
-  const claimed = await session.query(
+  const claimed = await session.queryPrepared(
+    "rowgate_claim",
     `update rowgate.chunk set pending = pending - $3::int4multirange
      where import_file_id = $1 and first_row = $2 and pending @> $3::int4multirange returning 1`,
     [runId, firstRow, rows],

@@ -8,7 +8,9 @@ import type { Operation } from "../dispatch/operation.js";
 import { RowgateError } from "../errors.js";
 import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
 import { awaitRun } from "./await-run.js";
+import { requireRunnable } from "./preview.js";
 import { loadRun, lockOwnRun, type Report, type Run } from "./run.js";
+import { isAllOrNothing } from "./run-all-or-nothing.js";
 import { requireRows } from "./series.js";
 import { changeStatus } from "./statuses.js";
 
@@ -25,8 +27,8 @@ async function stop(id: number, to: "Paused" | "Cancelled", context: CallContext
   const { session, caller } = context;
   await session.atomically(async () => {
     const run = await lockOwnRun(id, context);
-    if (to === "Paused" && run.template?.MaxFailed !== undefined)
-      throw refusal(run, "is all or nothing, so it cannot pause.", "Cancel it instead.");
+    if (to === "Paused" && isAllOrNothing(run))
+      throw refusal(run, "runs in one transaction, so it cannot pause.", "Cancel it instead.");
     if (run.status !== to)
       await changeStatus(session, run, to, {
         by: caller.name,
@@ -51,7 +53,7 @@ async function goOn(
 ): Promise<Report> {
   const { session, caller } = context;
   const { run, isAsync } = await session.atomically(async () => {
-    const reopened = await reopen(await lockOwnRun(ID, context));
+    const reopened = await reopen(requireRunnable(await lockOwnRun(ID, context)));
     const leaves = Async ?? reopened.request.async ?? false;
     await scheduleRunJob(session, ID, leaves ? 0 : standbySeconds);
     await caller.onRunBegun?.(ID);

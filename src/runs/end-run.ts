@@ -5,9 +5,11 @@ import { explainFailure, isRowFailure } from "../dispatch/set-failure.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { callMaker, planSignature } from "../imports/call-plan.js";
 import type { Template } from "../templates/template.js";
-import type { Run } from "./run.js";
+import { notCalledWarning } from "./preview.js";
+import { loadRun, type Run, updateRun } from "./run.js";
 import { rowContext } from "./run-chunk.js";
-import { changeStatus } from "./statuses.js";
+import { membersOf } from "./series.js";
+import { canBecome, changeStatus } from "./statuses.js";
 
 const reportFields = ["ImportFileID", "ImportFile", "Status", "Rows", ...rowStatuses, "Pending", "Warnings"] as const;
 
@@ -22,7 +24,11 @@ export async function endRun(run: Run, context: CallContext): Promise<Run> {
   let current = "";
   try {
     return await session.atomically(async () => {
-      for (current of closingSignatures(run.template ?? {})) {
+      const closing = closingSignatures(run.template ?? {});
+      if (run.request.dryRun)
+        await updateRun(session, run, { warnings: [...run.report.Warnings, ...notCalledWarning(closing)] });
+      else await markUndone(run, context);
+      for (current of run.request.dryRun ? [] : closing) {
         const plan = planSignature(current, reportRow);
         const reply = await runtime.dispatcher.call(callMaker(plan)(cells, 1), {
           ...rowContext(run, context),
@@ -40,6 +46,19 @@ export async function endRun(run: Run, context: CallContext): Promise<Run> {
       message: `Every row has run, but the closing signature ${quoteValue(current)} failed. ${message}`,
       hint: `Mend the cause, then call ImportFile/EndImport?ID=${run.id}.`,
     });
+  }
+}
+
+/** At the end of an undo. The rows that it had to leave can still be tried again, through its own Retry. */
+async function markUndone(undo: Run, { session, caller }: CallContext): Promise<void> {
+  const { undoes } = undo.request;
+  for (const id of undoes === undefined ? [] : [undoes, ...(await membersOf(session, undoes))]) {
+    const run = await loadRun(session, id);
+    if (canBecome(run.status, "Undone"))
+      await changeStatus(session, run, "Undone", {
+        by: caller.name,
+        reason: `By ImportFile ${undo.id}: ${summaryOf(undo)}`,
+      });
   }
 }
 

@@ -8,6 +8,7 @@ import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js
 import { type RowStatus, rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
 import { claimRows, fetchChunk, unpackChunk } from "./chunks.js";
+import { requireRunnable } from "./preview.js";
 import { addCounts, loadRun, requireWhole } from "./run.js";
 import { runChunk, withRightsOf } from "./run-chunk.js";
 import type { Status } from "./statuses.js";
@@ -34,7 +35,7 @@ export const processRow = builtInOperation({
       });
     }
     const run = await loadRun(session, runId);
-    requireWhole(run, context.caller);
+    requireRunnable(requireWhole(run, context.caller));
     if (!processable.includes(run.status) || (run.template?.MaxFailed !== undefined && run.status !== "Complete")) {
       throw new RowgateError("wrong_status", {
         message: `ImportFile ${runId} is ${run.status}, so its rows cannot be run.`,

@@ -32,7 +32,8 @@ export async function prune(session: Session, days: number, signal: AbortSignal)
 
   // Marked first, so that nothing goes on with a run whose rows are partly gone.
   const { rowCount } = await session.queryText(
-    `update rowgate.import_file set pruned_date = now() where pruned_date is null and status = any($2) and ${isOld}`,
+    `update rowgate.import_file f set pruned_date = now() where pruned_date is null and status = any($2) and ${isOld}
+     and not exists (select from rowgate.import_file u where u.undoes_id in (f.import_file_id, f.archive_id) and u.status <> all($2))`,
     [days, ended],
   );
   const unfinished = await session.query<{ id: number; files: number[] }>(
@@ -55,6 +56,7 @@ export async function prune(session: Session, days: number, signal: AbortSignal)
     });
     files += spare.length;
   }
+  await inBatches("restored_record", isOld, [days], batchSize * 100);
   const calls = await inBatches("queue", `status not in ('Queued', 'Running') and ${isOld}`, [days], batchSize * 10);
   return { Runs: rowCount ?? 0, Files: files, QueuedCalls: calls };
 }

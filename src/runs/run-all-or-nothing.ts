@@ -1,96 +1,124 @@
 import { describeRowError, type RowResult, writeAudit } from "../audit/record-results.js";
 import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
-import { failed, type Outcome } from "../dispatch/outcome.js";
+import type { Outcome } from "../dispatch/outcome.js";
 import { describeError, RowgateError } from "../errors.js";
 import { dropCreatedTable } from "../imports/create-table.js";
 import { claimRows } from "./chunks.js";
 import { PendingRows } from "./pending-rows.js";
-import { addCounts, emptyCounts, loadRun, type Run, reportProgress, sumCounts } from "./run.js";
+import { notCalledWarning } from "./preview.js";
+import { addCounts, type Counts, emptyCounts, loadRun, type Run, reportProgress, sumCounts, updateRun } from "./run.js";
 import { runChunks } from "./run-chunks.js";
 import { type Spool, withSpool } from "./spool.js";
 import { changeStatus } from "./statuses.js";
 
-/** For each row of a chunk, its error and its signature where it has them. */
-type KeptResults = [error: string | null, signature: string | null][];
+/** For each row of a chunk, what its audit row will need after a rollback. */
+type KeptResults = { outcome: Omit<Outcome, "error">; error?: string | undefined; signature?: string | undefined }[];
 
-/** How many rows may fail under a `MaxFailed` such as `3` or `5%`. */
-function mostFailed(maxFailed: string, rows: number): number {
-  return maxFailed.endsWith("%") ? Math.floor((Number.parseFloat(maxFailed) * rows) / 100 + 1e-9) : Number(maxFailed);
+interface Trial {
+  counts: Counts;
+  firstError?: string | undefined;
 }
 
-class TooManyFailed extends Error {}
+/** How many rows may fail under a `MaxFailed` such as `3` or `5%`. */
+function mostFailed({ template, report }: Run): number {
+  const maxFailed = template?.MaxFailed ?? "100%";
+  return maxFailed.endsWith("%")
+    ? Math.floor((Number.parseFloat(maxFailed) * report.Rows) / 100 + 1e-9)
+    : Number(maxFailed);
+}
+
+export function isAllOrNothing({ template, request }: Run): boolean {
+  return template?.MaxFailed !== undefined || request.dryRun === true;
+}
+
+class RollBack extends Error {}
 
 /**
- * Runs every pending row in one transaction, which is rolled back if more fail than `MaxFailed` allows. All rows are tried
- * even then, so that the audit lists every fault.
+ * Runs every pending row in one transaction, which is rolled back for a preview, or if more fail than `MaxFailed` allows.
+ * All rows are tried even then, so that the audit lists every fault.
  */
-export function runAllOrNothing(run: Run, maxFailed: string, context: CallContext): Promise<Run> {
-  const { session, caller } = context;
-  const { report } = run;
-  let counts = emptyCounts();
-  let firstError: string | undefined;
-
-  const runAll = async (spool: Spool<KeptResults>): Promise<void> => {
-    await runChunks(run, context, Infinity, async (chunk, results) => {
-      counts = sumCounts(counts, await writeAudit(context, run, chunk, results));
-      const failure = results.find(({ outcome }) => outcome.status === "Failed");
-      if (failure?.outcome.error) firstError ??= describeRowError(chunk, failure.row, failure.outcome.error);
-      await spool.put(chunk.firstRow, [...((await spool.get(chunk.firstRow)) ?? []), ...results.map(keep)]);
-      const done = Object.values(counts).reduce((sum, count) => sum + count);
-      reportProgress({ ...run, report: { ...report, Pending: report.Pending - done } }, caller);
-      // The run's own row is written only at the end, so that a Cancel need not wait for this transaction.
-      const { status } = await loadRun(session, run.id);
-      if (status !== "Pending") throw new RowgateError("wrong_status", { message: `The run is ${status}.` });
-      return true;
-    });
-    caller.signal.throwIfAborted();
-    if (counts.Failed > mostFailed(maxFailed, report.Rows)) throw new TooManyFailed();
-  };
+export function runAllOrNothing(run: Run, outer: CallContext): Promise<Run> {
+  const { session, caller } = outer;
+  const { dryRun, packageName } = run.request;
+  const context = { ...outer, notCalled: dryRun ? new Set<string>() : outer.notCalled };
+  const trial: Trial = { counts: emptyCounts() };
+  const hasTooManyFailed = (): boolean => trial.counts.Failed > mostFailed(run);
+  const end = (counted: Run): Promise<Run> =>
+    changeStatus(session, counted, "Ending", { by: caller.name, reason: "Every row has an outcome." });
 
   return withSpool((spool: Spool<KeptResults>) =>
     session.atomically(async () => {
       try {
-        await session.atomically(() => runAll(spool));
-        return await changeStatus(session, await addCounts(session, run.id, counts), "Ending", {
-          by: caller.name,
-          reason: "Every row has an outcome.",
+        await session.atomically(async () => {
+          await tryRows(run, trial, spool, context);
+          if (dryRun || hasTooManyFailed()) throw new RollBack();
         });
+        return await end(await addCounts(session, run.id, trial.counts));
       } catch (error) {
-        if (!(error instanceof TooManyFailed)) throw error;
+        if (!(error instanceof RollBack)) throw error;
       }
       forgetSchema(context);
-      await dropCreatedTable(run, context);
-      const limit = run.request.packageName
+      if (!dryRun) await dropCreatedTable(run, context);
+      const audited = await auditRollback(run, spool, hasTooManyFailed(), context);
+      const warnings = [...audited.report.Warnings, ...notCalledWarning(context.notCalled ?? [])];
+      if (!hasTooManyFailed()) return end((await updateRun(session, audited, { warnings })) ?? audited);
+      const limit = packageName
         ? "a package is installed whole or not at all"
-        : `MaxFailed is ${maxFailed}`;
-      const reason = `${counts.Failed} of ${report.Rows} rows failed, and ${limit}.`;
-      const error = `${reason} Nothing was imported.\n${firstError}`;
-      return changeStatus(session, await auditRollback(run, spool, context), "Error", {
-        by: caller.name,
-        reason,
-        error,
-      });
+        : `MaxFailed is ${run.template?.MaxFailed}`;
+      const reason = `${trial.counts.Failed} of ${run.report.Rows} rows failed, and ${limit}.`;
+      const error = `${reason} Nothing was imported.\n${trial.firstError}`;
+      return changeStatus(session, audited, "Error", { by: caller.name, reason, error });
     }),
   );
 }
 
-function keep({ outcome, signature }: RowResult): KeptResults[number] {
-  return [outcome.status === "Failed" ? describeError(outcome.error) : null, signature ?? null];
+async function tryRows(run: Run, trial: Trial, spool: Spool<KeptResults>, context: CallContext): Promise<void> {
+  const { session, caller } = context;
+  const { report, request, plan } = run;
+  if (request.dryRun && plan?.created) {
+    await session.execute(plan.created.sql);
+    forgetSchema(context);
+  }
+  await runChunks(run, context, Infinity, async (chunk, results) => {
+    if (!request.dryRun) await writeAudit(context, run, chunk, results);
+    for (const { outcome } of results) trial.counts[outcome.status]++;
+    const failure = results.find(({ outcome }) => outcome.status === "Failed");
+    if (failure?.outcome.error) trial.firstError ??= describeRowError(chunk, failure.row, failure.outcome.error);
+    const kept = results.map((result) => keep(result, request.dryRun === true));
+    await spool.put(chunk.firstRow, [...((await spool.get(chunk.firstRow)) ?? []), ...kept]);
+    const done = Object.values(trial.counts).reduce((sum, count) => sum + count);
+    reportProgress({ ...run, report: { ...report, Pending: report.Pending - done } }, caller);
+    // The run's own row is written only at the end, so that a Cancel need not wait for this transaction.
+    const { status } = await loadRun(session, run.id);
+    if (status !== "Pending") throw new RowgateError("wrong_status", { message: `The run is ${status}.` });
+    return true;
+  });
+  caller.signal.throwIfAborted();
 }
 
-/** Failed rows keep their errors, and every other row is Skipped. */
-async function auditRollback(run: Run, spool: Spool<KeptResults>, context: CallContext): Promise<Run> {
-  const { session } = context;
+function keep({ outcome: { error, ...outcome }, signature }: RowResult, isPreview: boolean): KeptResults[number] {
+  return { outcome: isPreview ? outcome : { status: outcome.status }, error: error && describeError(error), signature };
+}
+
+/** Writes the audit after a rollback. Where the rows were `given up`, every row that did not fail is Skipped. */
+async function auditRollback(
+  run: Run,
+  spool: Spool<KeptResults>,
+  givenUp: boolean,
+  context: CallContext,
+): Promise<Run> {
+  const { session, caller } = context;
   let counts = emptyCounts();
   const pending = new PendingRows(session, run.id);
   for (let slice = await pending.next(); slice; slice = await pending.next()) {
+    caller.signal.throwIfAborted();
     const kept = (await spool.get(slice.firstRow)) ?? [];
     const results = (await slice.unpack()).rows.map((row, index): RowResult => {
-      const [message, signature] = kept[index] ?? [];
-      const outcome: Outcome = message
-        ? failed(new RowgateError("record_refused", { message }))
-        : { status: "Skipped" };
-      return { row, outcome, signature: signature ?? undefined };
+      const { outcome, error: message, signature } = kept[index] ?? {};
+      if (!outcome || (givenUp && outcome.status !== "Failed"))
+        return { row, outcome: { status: "Skipped" }, signature };
+      const error = message === undefined ? undefined : new RowgateError("record_refused", { message });
+      return { row, outcome: { ...outcome, error }, signature };
     });
     await claimRows(session, run.id, slice, slice.ranges);
     counts = sumCounts(counts, await writeAudit(context, run, slice, results));

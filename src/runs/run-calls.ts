@@ -1,3 +1,4 @@
+import { Journal } from "../audit/journal.js";
 import { type CallContext, onSession } from "../dispatch/call-context.js";
 import { OrderGuard } from "../dispatch/order-guard.js";
 import { failed, type Outcome } from "../dispatch/outcome.js";
@@ -82,9 +83,10 @@ async function attempt(calls: readonly Call[], context: CallContext): Promise<Ou
   const order = new OrderGuard(calls.length);
   const rows = values.map((row, position) => ({ values: row, position, identity: calls[position]?.identity }));
   return context.session.checkedAtomically(async () => {
-    const outcomes = await dispatcher.callMany(shape, rows, { ...context, order });
+    const journal = context.keeps && new Journal();
+    const outcomes = await dispatcher.callMany(shape, rows, { ...context, order, journal });
     await order.verify();
-    return outcomes;
+    return journal?.complete(outcomes, context) ?? outcomes;
   });
 }
 

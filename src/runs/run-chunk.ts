@@ -1,7 +1,8 @@
+import type { Restriction } from "../access/allow-patterns.js";
 import { fileRestriction } from "../access/file-restriction.js";
-import { rightsOf } from "../access/principal.js";
+import { type Principal, rightsOf } from "../access/principal.js";
 import { currentRights } from "../access/tokens.js";
-import type { RowResult } from "../audit/record-results.js";
+import { auditsOnlyFailures, type RowResult } from "../audit/record-results.js";
 import { type CallContext, withPrincipal } from "../dispatch/call-context.js";
 import { failed } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
@@ -38,10 +39,20 @@ export function rowContext(run: Run, context: CallContext): CallContext {
     packageName,
     depth: (run.request.depth ?? 0) + 1,
     restrictions: [
-      rightsOf(context.caller.principal),
+      run.request.kind === "undo" ? undoRights(context.caller.principal) : rightsOf(context.caller.principal),
       ...(run.request.kind === "import" ? [fileRestriction(template, fileNamesCalls, packageName !== undefined)] : []),
     ],
   };
+}
+
+/** The right to ImportFile/Undo covers the call that each of its rows makes. */
+function undoRights(principal: Principal): Restriction {
+  return rightsOf({ ...principal, allow: principal.allow && [...principal.allow, "ImportFileQueue/Undo"] });
+}
+
+function keptBy(run: Run, context: CallContext): CallContext["keeps"] {
+  if (context.notCalled) return "preview";
+  return auditsOnlyFailures(run, context) || run.request.packageName !== undefined ? undefined : "undo";
 }
 
 function tablePlanOf(run: Run, chunk: Chunk): TablePlan {
@@ -71,7 +82,7 @@ export function translateRow(row: NumberedRow, translate: Translate): Call | Row
 
 /** Runs the rows of a chunk, inside the caller's transaction. */
 export async function runChunk(run: Run, chunk: Chunk, outer: CallContext): Promise<RowResult[]> {
-  const context = rowContext(run, outer);
+  const context = { ...rowContext(run, outer), keeps: keptBy(run, outer) };
   const translated = await translateChunk(run, chunk, context);
   const calls = translated.filter((call): call is Call => !(call instanceof RowgateError));
   const outcomes = await runCalls(

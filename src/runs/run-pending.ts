@@ -1,7 +1,7 @@
 import { writeAudit } from "../audit/record-results.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { addCounts, loadRun, type Run, reportProgress } from "./run.js";
-import { runAllOrNothing } from "./run-all-or-nothing.js";
+import { isAllOrNothing, runAllOrNothing } from "./run-all-or-nothing.js";
 import { runChunks } from "./run-chunks.js";
 import { changeStatus } from "./statuses.js";
 
@@ -13,8 +13,7 @@ export async function runPending(run: Run, context: CallContext, deadline: numbe
       changeStatus(session, run, "Ending", { by: caller.name, reason: "Every row has an outcome." }),
     );
   }
-  const maxFailed = run.template?.MaxFailed;
-  if (maxFailed !== undefined) return runAllOrNothing(run, maxFailed, context);
+  if (isAllOrNothing(run)) return runAllOrNothing(run, context);
   await runChunks(run, context, deadline, async (chunk, results) => {
     const current = await addCounts(session, run.id, await writeAudit(context, run, chunk, results));
     reportProgress(current, caller);

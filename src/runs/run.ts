@@ -10,7 +10,11 @@ import type { Status } from "./statuses.js";
 
 /** What the caller asked for. */
 export interface RunRequest {
-  readonly kind: "import" | "apply";
+  readonly kind: "import" | "apply" | "undo";
+  /** Its rows are run and rolled back. */
+  readonly dryRun?: true | undefined;
+  /** The run that it takes back. */
+  readonly undoes?: number | undefined;
   /** Settings of the call itself, over those of any stored template. */
   readonly template: Template;
   /** Make the table if it is missing. */
@@ -47,6 +51,10 @@ export interface Report extends Counts {
   Warnings: string[];
   /** For an Apply or a Batch: the rows that succeeded. */
   RowsAffected?: number;
+  /** Present for a preview. */
+  DryRun?: true;
+  /** For an undo: the run that it takes back. */
+  UndoesID?: number;
   /** For an archive that was waited for: a report for each member. The counts above are then their sums. */
   Members?: Report[];
 }
@@ -64,6 +72,8 @@ export interface Run {
   readonly createdBy: string;
   readonly tokenId: number | null;
   readonly archiveId: number | null;
+  /** The run that takes this one back. */
+  readonly undoId: number | null;
   /** Its audit rows and files are gone. */
   readonly pruned: boolean;
   /** Shared by the runs of one template. */
@@ -90,9 +100,16 @@ const runColumns = `
   import_file_id as id, status, created_by as "createdBy", token_id as "tokenId", archive_id as "archiveId", series, pruned_date is not null as pruned,
   format('%s-%s', (extract(epoch from created_date) * 1e6)::bigint, import_file_id) as key, request, import_file_template_id as "templateId",
   pre_transform_id as "attachmentId", post_transform_id as "transformedId", template, plan,
-  case request ->> 'kind'
-    when 'apply' then json_build_object(${reportMembers}, 'RowsAffected', rows - skipped - failed - pending)
-    else json_build_object(${reportMembers}) end as report`;
+  (select u.import_file_id from rowgate.import_file u where u.undoes_id = import_file.import_file_id and not u.dry_run) as "undoId",
+  json_build_object(${reportMembers}) as report,
+  json_strip_nulls(json_build_object('DryRun', nullif(dry_run, false), 'UndoesID', undoes_id,
+    'RowsAffected', case when kind = 'apply' then rows - skipped - failed - pending end)) as particulars`;
+
+type RunRow = Run & { particulars: Partial<Report> };
+
+function toRun({ particulars, ...run }: RunRow): Run {
+  return { ...run, report: { ...run.report, ...particulars } };
+}
 
 export interface NewRun extends Pick<Run, "status" | "request" | "templateId" | "attachmentId"> {
   readonly name: string;
@@ -100,8 +117,8 @@ export interface NewRun extends Pick<Run, "status" | "request" | "templateId" | 
   readonly series?: string | undefined;
 }
 
-export function insertRun(session: Session, run: NewRun, { name, principal }: Caller): Promise<Run> {
-  return session.queryOne<Run>(
+export async function insertRun(session: Session, run: NewRun, { name, principal }: Caller): Promise<Run> {
+  const inserted = await session.queryOne<RunRow>(
     `insert into rowgate.import_file (import_file, status, created_by, request, import_file_template_id, pre_transform_id, token_id,
        archive_id, series, origin, takes_turns)
      values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11) returning ${runColumns}`,
@@ -119,12 +136,13 @@ export function insertRun(session: Session, run: NewRun, { name, principal }: Ca
       run.request.watch !== undefined || run.archiveId !== undefined,
     ],
   );
+  return toRun(inserted);
 }
 
 export async function loadRun(session: Session, id: number): Promise<Run> {
   const sql = `select ${runColumns} from rowgate.import_file where import_file_id = $1`;
-  const [run] = await session.queryPrepared<Run>("rowgate_run", sql, [id]);
-  if (run) return run;
+  const [run] = await session.queryPrepared<RunRow>("rowgate_run", sql, [id]);
+  if (run) return toRun(run);
   throw new RowgateError("not_found", {
     message: `No ImportFile has the ID ${id}.`,
     hint: "Look for it with ImportFile/Search.",
@@ -165,12 +183,12 @@ interface RunChanges {
 export async function updateRun(session: Session, run: Run, changes: RunChanges): Promise<Run | undefined> {
   const bindings = new Bindings();
   const assignments = Object.entries(changes).map(([column, value]) => `${column} = ${bindings.bind(value)}`);
-  const [changed] = await session.query<Run>(
+  const [changed] = await session.query<RunRow>(
     `update rowgate.import_file set ${assignments.join(", ")}, updated_date = clock_timestamp()
      where import_file_id = ${bindings.bind(run.id)} and status = ${bindings.bind(run.status)} returning ${runColumns}`,
     bindings.values,
   );
-  return changed;
+  return changed && toRun(changed);
 }
 
 export function emptyCounts(): Counts {
@@ -183,13 +201,16 @@ export function sumCounts(a: Counts, b: Counts): Counts {
   return sum;
 }
 
-export function addCounts(session: Session, id: number, counts: Counts): Promise<Run> {
-  const assignments = rowStatuses.map(countColumn).map((column, index) => `${column} = ${column} + $${index + 2}`);
-  return session.queryOne<Run>(
-    `update rowgate.import_file set ${assignments.join(", ")}, updated_date = clock_timestamp()
+const countAssignments = rowStatuses.map(countColumn).map((column, index) => `${column} = ${column} + $${index + 2}`);
+
+export async function addCounts(session: Session, id: number, counts: Counts): Promise<Run> {
+  const [run] = await session.queryPrepared<RunRow>(
+    "rowgate_counts",
+    `update rowgate.import_file set ${countAssignments.join(", ")}, updated_date = clock_timestamp()
      where import_file_id = $1 returning ${runColumns}`,
     [id, ...rowStatuses.map((status) => counts[status])],
   );
+  return run ? toRun(run) : loadRun(session, id);
 }
 
 /** Whether any row has an outcome, after which the source cannot be read again. */

@@ -19,7 +19,7 @@ const nextStatuses = {
   Complete: ["Pending", "Undone"],
   Error: [...beforeImport, "Pending", "Ending", "Undone"],
   Paused: ["Queued", "Pending", "Cancelled"],
-  Cancelled: ["Undone"],
+  Cancelled: ["Pending", "Undone"],
   Duplicate: ["Queued", "Awaiting Import"],
   Undone: [],
 } as const satisfies Record<string, readonly string[]>;

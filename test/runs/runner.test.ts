@@ -120,6 +120,8 @@ test("an audit row shows the call, the record and its earlier values", async () 
       ObjectID: "1",
       Error: null,
       Before: { a: "1.10" },
+      After: null,
+      Changes: null,
     },
     expect.objectContaining({ Line: 4, Signature: "Item/Save?Key=code&code=R%26D&a=3&b=two%0Alines\\", ObjectID: "2" }),
   ]);

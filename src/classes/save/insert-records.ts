@@ -6,9 +6,11 @@ import { RowgateError } from "../../errors.js";
 import { arrayLiteral } from "../../values/array-literal.js";
 import type { ClassDefinition, Column } from "../class-definition.js";
 import { recordIdSql } from "../record-id.js";
+import { canCopy, copyRecords } from "./copy-records.js";
 import { type Draft, groupBy } from "./draft.js";
 import { type OrderProbe, reportProbes } from "./order-probes.js";
 import { StagedRows } from "./staged-rows.js";
+import { newStampSql, wholeRecordSql } from "./write-trace.js";
 
 /** Inserts the drafts in order, and reads `extras` from each new record. */
 export async function insertRecords(
@@ -24,7 +26,14 @@ export async function insertRecords(
   const mixOf = (draft: Draft): string => awkward.map((column) => (isSet(draft, column) ? "x" : "")).join();
   for (const group of awkward.length === 0 ? [drafts] : groupBy(drafts, mixOf).values()) {
     const columns = given.filter((column) => group.some((draft) => isSet(draft, column)));
-    if (group.length > 0) await insertGroup(target, group, columns, probes, extras, context);
+    const returnsLittle = probes.length === 0 && extras.length === 0 && context.keeps !== "preview";
+    const mixesDefaults = columns.some((column) => column.hasDefault && !group.every((draft) => isSet(draft, column)));
+    if (returnsLittle && !mixesDefaults && canCopy(target, group, columns))
+      await copyRecords(target, group, columns, context);
+    else if (group.length > 0) await insertGroup(target, group, columns, probes, extras, context);
+    // A rollback would not take this back.
+    if (context.keeps === "preview") continue;
+    for (const column of columns) if (column.sequence) await moveSequencePast(column, group, context.session);
   }
 }
 
@@ -40,8 +49,9 @@ async function insertGroup(
   columns: readonly Column[],
   probes: readonly OrderProbe[],
   extras: readonly Column[],
-  { session, order }: CallContext,
+  context: CallContext,
 ): Promise<void> {
+  const { session, order, keeps } = context;
   const staged = new StagedRows(drafts);
   if (columns.length === 0) staged.place();
   const values = columns.map((column) => {
@@ -49,8 +59,12 @@ async function insertGroup(
     const value = staged.value(column);
     return set ? `case when ${set} then ${value} else (${column.defaultSql})::${column.castType} end` : value;
   });
+  // The real run will make up other IDs than its preview did.
+  const madeUp = keeps === "preview" ? target.generatedKey.filter((column) => !columns.includes(column)) : [];
   const returned = [
     recordIdSql(target),
+    newStampSql(target, context),
+    keeps === "preview" ? wholeRecordSql(target, staged.bindings, madeUp) : "null",
     ...probes.map((probe) => probe.sql),
     ...extras.map((column) => `t.${column.sql}`),
   ];
@@ -65,11 +79,19 @@ async function insertGroup(
   drafts.forEach((draft, place) => {
     const row = rows[place];
     draft.id = row?.[0] ?? null;
-    draft.outcome = row ? { status: "Created", object: target.objectName, objectId: draft.id } : skipped(target, draft);
-    if (row && probes.length > 0) reportProbes(probes, draft, undefined, row.slice(1), order);
-    if (row && extras.length > 0) draft.stored = row.slice(1 + probes.length);
+    draft.outcome = row
+      ? {
+          status: "Created",
+          object: target.objectName,
+          objectId: draft.id,
+          isTrialId: madeUp.length > 0 || undefined,
+          stamp: row[1],
+          after: row[2],
+        }
+      : skipped(target, draft);
+    if (row && probes.length > 0) reportProbes(probes, draft, undefined, row.slice(3), order);
+    if (row && extras.length > 0) draft.stored = row.slice(3 + probes.length);
   });
-  for (const column of columns) if (column.sequence) await moveSequencePast(column, drafts, session);
 }
 
 function droppedByTrigger(target: ClassDefinition): RowgateError {

@@ -28,9 +28,19 @@ export async function readByKey(
 }
 
 /** Reads `columns` from the record with each ID. */
-export async function readColumnsById(
+export function readColumnsById(
   target: ClassDefinition,
   columns: readonly Column[],
+  ids: readonly (string | null | undefined)[],
+  session: Session,
+): Promise<(TextRow | undefined)[]> {
+  return readById(target, selectList(columns), ids, session);
+}
+
+/** Reads a select list from the record `t` with each ID. */
+export async function readById(
+  target: ClassDefinition,
+  list: string,
   ids: readonly (string | null | undefined)[],
   session: Session,
 ): Promise<(TextRow | undefined)[]> {
@@ -38,6 +48,6 @@ export async function readColumnsById(
     id ? { ...createDraft({ values: [], position: 0 }, 0), keyValues: primaryKeyValues(target, id) } : undefined,
   );
   const given = drafts.filter((draft) => draft !== undefined);
-  const records = await readByKey(target, primaryKeyOf(target), selectList(columns), given, session);
+  const records = await readByKey(target, primaryKeyOf(target), list, given, session);
   return drafts.map((draft) => draft && records.get(draft));
 }

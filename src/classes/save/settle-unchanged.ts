@@ -19,15 +19,19 @@ export async function settleUnchanged(
   for (const { drafts: group, staged, joins } of stageByKey(target, key, drafts)) {
     const differs = changesOf(target, key, group, staged, context).map((change) => change.differs);
     const place = staged.place();
-    const { rows } = await context.session.queryText(
-      `select case when ${[...differs, "false"].join(" or ")} then null else ${place} end, ${recordIdSql(target)}
+    // As one value: a row each takes longer to receive than the comparison does.
+    const found = await context.session.queryText(
+      `select json_agg(case when ${[...differs, "false"].join(" or ")} then null else ${place} end),
+         json_agg(${recordIdSql(target)})
        from ${staged.sql} join ${target.relation} t on ${joins}`,
       staged.bindings.values,
     );
+    const places: (number | null)[] = JSON.parse(found.rows[0]?.[0] ?? "[]");
+    const ids: string[] = JSON.parse(found.rows[0]?.[1] ?? "[]");
     // Where one row changes a record, another with the same key must be compared with what that one leaves.
-    const changing = new Set(rows.filter(([same]) => same === null).map(([, id]) => id));
-    for (const [same, id = null] of rows) {
-      const draft = same === null || changing.has(id) ? undefined : group[Number(same)];
+    const changing = new Set(ids.filter((_, index) => places[index] === null));
+    for (const [index, id] of ids.entries()) {
+      const draft = changing.has(id) ? undefined : group[places[index] ?? -1];
       if (!draft) continue;
       draft.matched = true;
       draft.id = id;

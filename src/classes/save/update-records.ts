@@ -1,4 +1,3 @@
-import type { Bindings } from "../../database/sql-text.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import type { ClassDefinition, Column } from "../class-definition.js";
 import type { Draft } from "./draft.js";
@@ -6,6 +5,7 @@ import { skipped } from "./insert-records.js";
 import { type OrderProbe, reportProbes } from "./order-probes.js";
 import { primaryKeyOf, primaryKeyValues, type RecordKey } from "./record-key.js";
 import { hasLooseOrNoEquality, type KeyedGroup, type StagedRows, stageByKey } from "./staged-rows.js";
+import { earlierStampSql, jsonObjectSql, memberSql, newStampSql } from "./write-trace.js";
 
 interface Change {
   readonly column: Column;
@@ -47,7 +47,7 @@ export async function updateRecords(
   for (const group of stageByKey(target, key, drafts)) {
     const changes = changesOf(target, key, group.drafts, group.staged, context);
     if (changes.length === 0) continue;
-    const sql = updateSql(target, group, changes, probes);
+    const sql = updateSql(target, group, changes, probes, context);
     const { rows } = await context.session.queryText(sql, group.staged.bindings.values);
     for (const row of rows) {
       const draft = group.drafts[Number(row[0])];
@@ -56,8 +56,17 @@ export async function updateRecords(
         draft.outcome = skipped(target, draft);
         continue;
       }
-      draft.outcome = { status: "Updated", object: target.objectName, objectId: draft.id, before: row[2] };
-      if (probes.length > 0) reportProbes(probes, draft, row.slice(3), row.slice(3 + probes.length), context.order);
+      const [, , before, after, stamp, earlierStamp] = row;
+      draft.outcome = {
+        status: "Updated",
+        object: target.objectName,
+        objectId: draft.id,
+        before,
+        after,
+        stamp,
+        earlierStamp,
+      };
+      if (probes.length > 0) reportProbes(probes, draft, row.slice(6), row.slice(6 + probes.length), context.order);
     }
   }
 }
@@ -75,7 +84,7 @@ async function updateLinks(
 }
 
 /**
- * Returns, for each record that differed: its place, whether it was written, its earlier values, and the probes twice.
+ * Returns, for each record that differed: its place, whether it was written, its values and stamps, and the probes twice.
  * Under row-level security it does not lock, which would hide the records that a policy keeps from being updated.
  */
 function updateSql(
@@ -83,12 +92,15 @@ function updateSql(
   { staged, joins }: KeyedGroup,
   given: readonly Change[],
   probes: readonly OrderProbe[],
+  context: CallContext,
 ): string {
   const place = staged.place();
   const changes = given.map((change) => ({ ...change, flag: `rowgate_differs_${change.column.position}` }));
   const earlierValues = changes.map(
-    ({ column, differs }) => `case when ${differs} then ${earlierValueSql(column, staged.bindings)} end`,
+    ({ column, differs }) => `case when ${differs} then ${memberSql(column, staged.bindings)} end`,
   );
+  const newValues = (): string[] =>
+    changes.map(({ column, flag }) => `case when s.${flag} then ${memberSql(column, staged.bindings)} end`);
   const probed = (prefix: string): string => probes.map(({ sql }, index) => `, ${sql} as ${prefix}_${index}`).join("");
   const probeNames = (prefix: string): string => probes.map((_, index) => `, ${prefix}_${index}`).join("");
   const assignments = changes.map(
@@ -98,14 +110,17 @@ function updateSql(
   return `
     with changing as materialized (
       select s.*, ${changes.map(({ differs, flag }) => `${differs} as ${flag}`).join(", ")},
-        ${jsonObjectSql(earlierValues)} as rowgate_before ${probed("rowgate_was")}
+        ${jsonObjectSql(earlierValues)} as rowgate_before, ${earlierStampSql(target, context)} as rowgate_earlier
+        ${probed("rowgate_was")}
       from ${staged.sql} join ${target.relation} t on ${joins}
       where ${changes.map(({ differs }) => differs).join(" or ")}
       ${target.isView || target.hasRowSecurity ? "" : "for no key update of t"}),
     changed as (
       update ${target.relation} t set ${assignments.join(", ")} from changing s where ${joins}
-      returning ${place}, true as rowgate_written ${probed("rowgate_is")})
-    select rowgate_place, rowgate_written, rowgate_before ${probeNames("rowgate_was")} ${probeNames("rowgate_is")}
+      returning ${place}, true as rowgate_written, ${newStampSql(target, context)} as rowgate_stamp,
+        ${context.keeps === "preview" ? jsonObjectSql(newValues()) : "null"} as rowgate_after ${probed("rowgate_is")})
+    select rowgate_place, rowgate_written, rowgate_before, rowgate_after, rowgate_stamp, rowgate_earlier
+      ${probeNames("rowgate_was")} ${probeNames("rowgate_is")}
     from changing full join changed using (rowgate_place)`;
 }
 
@@ -116,14 +131,4 @@ function differsSql(column: Column, value: string): string {
   if (kind === "text") return `coalesce(${stored}::text, '') collate "C" <> coalesce(${value}::text, '')`;
   if (hasLooseOrNoEquality(column)) return `${stored}::text collate "C" is distinct from ${value}::text`;
   return `${stored}::${column.castType} is distinct from ${value}`;
-}
-
-/** `"Name":"value"`, with the value as text so that no number passes through a float. */
-export function earlierValueSql(column: Column, bindings: Bindings): string {
-  return `${bindings.bind(`${JSON.stringify(column.name)}:`)}::text || coalesce(to_json(t.${column.sql}::text)::text, 'null')`;
-}
-
-/** A JSON object of those members that are not NULL. A function could take no more than 100 of them. */
-export function jsonObjectSql(members: readonly string[]): string {
-  return `'{' || array_to_string(array[${members.join(", ")}]::text[], ',') || '}'`;
 }

@@ -8,6 +8,7 @@ import { runAfterSave, runBeforeSave } from "../../plugins/save-hooks.js";
 import type { Column } from "../class-definition.js";
 import { resolveAttachedRecords } from "./attached-records.js";
 import { hasNested, type WriteBinding } from "./bind-write.js";
+import { findCascades } from "./cascades.js";
 import { saveChildren } from "./children.js";
 import type { ConstraintScreen } from "./constraint-screen.js";
 import { deleteRecords } from "./delete-records.js";
@@ -154,7 +155,7 @@ async function writeWave(
 ): Promise<void> {
   const { binding, mode, returning } = write;
   const { target, references, children } = binding;
-  const { session, order } = context;
+  const { session, order, journal } = context;
   for (const draft of undecided(drafts)) failIf(draft, problemAfterMatch(mode, binding, draft));
   for (const [place, reference] of references.entries()) {
     await reference.saveUnkeyed(undecided(drafts), (draft) => draft.stored?.[place], context);
@@ -164,7 +165,9 @@ async function writeWave(
   const matched = writing.filter((draft) => draft.matched);
   if (key && mode === "Delete") {
     for (const slot of children) await saveChildren(target, slot, undecided(matched), context);
-    await deleteRecords(target, key, undecided(matched), returning, session);
+    const cascaded = journal ? await findCascades(target, key, undecided(matched), context) : [];
+    await deleteRecords(target, key, undecided(matched), returning, context);
+    journal?.note(target, writing, cascaded);
   } else {
     const probes = orderProbes(target, [...(key && !key.identical ? key.columns : []), ...target.primaryKey], order);
     await insertRecords(
@@ -175,6 +178,7 @@ async function writeWave(
       context,
     );
     if (key) await updateRecords(target, key, matched, probes, context);
+    journal?.note(target, writing);
   }
   await recordSubscriptions(target, writing, session);
   if (writing.some((draft) => draft.outcome && changedSomething(draft.outcome))) order.wrote(target.oid);

@@ -20,7 +20,7 @@ export interface SearchRequest {
   readonly DisplaySize: number;
   /** Columns to return after those asked for. */
   readonly alsoRead?: readonly Column[];
-  readonly shortcut?: SearchShortcut;
+  readonly shortcut?: SearchShortcut | undefined;
 }
 
 /** What a class knows that spares the database work. It changes no result. */

@@ -1,0 +1,50 @@
+import { storableText } from "../database/sql-text.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import type { RowBatch } from "../formats/file-format.js";
+import type { CallPlan } from "../imports/call-plan.js";
+import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
+import { formatSignature } from "../signatures/format-signature.js";
+import { storeRows } from "./chunk-writer.js";
+import { insertRun, type Run, type RunRequest, updateRun } from "./run.js";
+import { changeStatus, logStatus } from "./statuses.js";
+
+/** Rows that come from the database and not from a file, with the call that each makes. */
+export interface ListedRows {
+  readonly name: string;
+  readonly columns: readonly string[];
+  /** Absent when there are no rows to check the signature against. */
+  readonly plan: CallPlan | undefined;
+  readonly batches: AsyncIterable<RowBatch>;
+  readonly warnings?: readonly string[];
+}
+
+/** Makes a run whose rows are fixed from the start. Needs a transaction. `describe` gives its first log entry. */
+export async function beginListedRun(
+  request: RunRequest,
+  { name, columns, plan, batches, warnings = [] }: ListedRows,
+  describe: (rows: number) => string,
+  { session, caller, runtime }: CallContext,
+): Promise<Run> {
+  const made = await insertRun(
+    session,
+    { name: name.slice(0, 200), status: "Queued", request, templateId: null, attachmentId: null },
+    caller,
+  );
+  const { rows, tableCount } = await storeRows(session, made.id, batches, runtime.settings.chunkRows);
+  const signature = plan && formatSignature({ shape: { ...plan.shape, parameters: [] }, values: [] });
+  const tables = Array.from({ length: Math.max(1, tableCount) }, () => ({ columns, signature, calls: plan }));
+  const read =
+    (await updateRun(session, made, {
+      rows,
+      warnings,
+      template: request.template,
+      plan: { engine: "Batch", layout: {}, tables },
+      signatures: tables.map(() => signature ?? null),
+    })) ?? made;
+  await logStatus(session, read, caller.name, storableText(describe(rows)));
+  await scheduleRunJob(session, read.id, request.async ? 0 : standbySeconds);
+  await caller.onRunBegun?.(read.id);
+  return request.async
+    ? read
+    : changeStatus(session, read, "Pending", { by: caller.name, reason: "The caller waits for it." });
+}

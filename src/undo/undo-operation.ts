@@ -1,0 +1,103 @@
+import { z } from "zod";
+import type { Session } from "../database/session.js";
+import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
+import type { CallContext } from "../dispatch/call-context.js";
+import type { RowBatch, SourceTable } from "../formats/file-format.js";
+import { planSignature } from "../imports/call-plan.js";
+import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
+import { awaitRun } from "../runs/await-run.js";
+import { beginListedRun } from "../runs/begin-listed-run.js";
+import { dryRunParameter } from "../runs/preview.js";
+import { loadRun, lockOwnRun, type Run } from "../runs/run.js";
+import { membersOf } from "../runs/series.js";
+import { canBecome, changeStatus, isActive } from "../runs/statuses.js";
+import { undoRowSignature } from "./undo-row-operation.js";
+import { cannotUndo, requireUndoable, whatStays } from "./undoable.js";
+
+const columns = ["ImportFileID", "RowNumber"];
+
+export const undoOperation = builtInOperation({
+  name: "ImportFile/Undo",
+  summary: "Take back what an import or a Batch wrote, as a run of its own, and reply with that run's report.",
+  effects: "database",
+  commitsItself: true,
+  parameters: z.object({
+    ID: idParameter,
+    DryRun: dryRunParameter,
+    Async: z.boolean().default(false).describe("Leave it for a worker and do not wait."),
+  }),
+  async run({ ID, DryRun, Async }, context) {
+    const undo = await context.session.atomically(async () => {
+      const run = await lockOwnRun(ID, context);
+      if (run.undoId !== null && !DryRun) return goOnWith(run, await lockOwnRun(run.undoId, context), Async, context);
+      return beginUndo(run, DryRun, Async, context);
+    });
+    for (const warning of undo.report.Warnings) context.caller.onWarning?.(warning);
+    return (Async ? undo : await awaitRun(undo.id, context)).report;
+  },
+});
+
+async function beginUndo(run: Run, dryRun: boolean | undefined, isAsync: boolean, context: CallContext): Promise<Run> {
+  const { session } = context;
+  const runs = [run];
+  for (const id of await membersOf(session, run.id)) runs.push(await lockOwnRun(id, context));
+  if (run.archiveId !== null && (await loadRun(session, run.archiveId)).undoId !== null)
+    throw cannotUndo(run, `its archive, ImportFile ${run.archiveId}, has an undo already`);
+  const ran = runs.filter((each) => each === run || (each.undoId === null && each.status !== "Duplicate"));
+  for (const each of ran) {
+    requireUndoable(each, context);
+    if (isActive(each.status) || each.status === "Paused")
+      throw cannotUndo(each, `it is ${each.status}`, "Let it end, or Cancel it first.");
+    if (each.undoId !== null) throw cannotUndo(each, `ImportFile ${each.undoId} is its undo`);
+    if (!canBecome(each.status, "Undone")) throw cannotUndo(each, `it is ${each.status}, and has changed nothing`);
+  }
+  const request = { kind: "undo", template: {}, undoes: run.id, dryRun: dryRun || undefined, async: isAsync } as const;
+  const source = {
+    name: `Undo of ${run.report.ImportFile}`,
+    columns,
+    plan: planSignature(undoRowSignature, { name: "the audit", columns }),
+    batches: changedRows(
+      ran.map(({ id }) => id),
+      session,
+    ),
+    warnings: await whatStays(run, ran, context),
+  };
+  return beginListedRun(request, source, (rows) => `Takes back ${rows} rows of ImportFile ${run.id}.`, context);
+}
+
+/** A run has one undo. Asking again goes on with it, from wherever it was stopped. */
+async function goOnWith(run: Run, undo: Run, isAsync: boolean, { session, caller }: CallContext): Promise<Run> {
+  if (undo.status === "Complete") {
+    const hint =
+      undo.report.Failed > 0
+        ? `ImportFile/Retry?ID=${undo.id} tries again the ${undo.report.Failed} rows that were left.`
+        : undefined;
+    throw cannotUndo(run, `ImportFile ${undo.id} has undone it already`, hint);
+  }
+  await scheduleRunJob(session, undo.id, isAsync ? 0 : standbySeconds);
+  await caller.onRunBegun?.(undo.id);
+  return isActive(undo.status)
+    ? undo
+    : changeStatus(session, undo, "Pending", { by: caller.name, reason: "Undo was called again." });
+}
+
+/** The rows that changed something, in the reverse of the order in which they ran. Each keeps its source line. */
+async function* changedRows(runIds: readonly number[], session: Session): AsyncIterable<RowBatch> {
+  const changed = "status not in ('Unchanged', 'Skipped', 'Failed')";
+  const turns = await session.query<{ run: number; firstRow: number; turn: string; sheet: string | null }>(
+    `select distinct import_file_id as run, first_row as "firstRow", coalesce(turn_id, audit_block_id) as turn, sheet
+     from rowgate.audit_block join rowgate.chunk using (import_file_id, first_row)
+     where import_file_id = any($1) and ${changed} order by turn desc`,
+    [runIds],
+  );
+  let table: SourceTable | undefined;
+  for (const { run, firstRow, turn, sheet } of turns) {
+    if (!table || (table.sheet ?? null) !== sheet) table = { columns, ...(sheet !== null && { sheet }) };
+    const { rows } = await session.queryText(
+      `select r.number, r.line from rowgate.audit_block, unnest(rowgate.numbers(row_numbers), rowgate.numbers(lines)) r (number, line)
+       where import_file_id = $1 and first_row = $2 and coalesce(turn_id, audit_block_id) = $3 and ${changed} order by 1 desc`,
+      [run, firstRow, turn],
+    );
+    yield { table, rows: rows.map(([number = null, line]) => ({ line: Number(line), cells: [String(run), number] })) };
+  }
+}
