@@ -20,7 +20,10 @@ async function apply(call: Call, audit: boolean, context: CallContext): Promise<
   const dryRun = DryRun || undefined;
   const run = await session.atomically(async () => {
     if (dryRun) await requireReadingQuery(query, context);
-    const rows = { name: formatSignature(query), ...(await queryRows(query, Signature, Limit, context)) };
+    const rows = {
+      name: `${Signature.replace(/\?.*/s, "")} for ${formatSignature(query)}`,
+      ...(await queryRows(query, Signature, Limit, context)),
+    };
     const rate = dryRun ? undefined : Rate;
     const request = { kind: "apply", template: { Signature }, audit, rate, async: isAsync, depth, dryRun } as const;
     return beginListedRun(request, rows, (count) => `${Signature} for each of ${count} rows.`, context);

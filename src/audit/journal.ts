@@ -21,6 +21,7 @@ interface Written {
 /** Every record that one try of a set writes, nested ones too, in the order of writing. It is dropped with a rollback. */
 export class Journal {
   readonly #writes: Written[] = [];
+  readonly #unkept: Omit<Entry, "target">[] = [];
 
   note(target: ClassDefinition, drafts: readonly Draft[], cascaded: readonly Cascaded[] = []): void {
     const written = drafts.filter(({ outcome }) => outcome && isWrite(outcome));
@@ -33,9 +34,15 @@ export class Journal {
     });
   }
 
+  /** For a nested call that is no write of Rowgate's own, such as a stored statement. */
+  noteUnkept(object: string, position: number): void {
+    this.#unkept.push({ position, change: { status: "Applied", object } });
+  }
+
   /** Gives `changes` to each row that its own outcome does not describe in full. */
   async complete(outcomes: Outcome[], context: CallContext): Promise<Outcome[]> {
-    const hasSideEffects = this.#writes.some(({ target, cascaded }) => target.hasTriggers || cascaded.length > 0);
+    const hasSideEffects =
+      this.#unkept.length > 0 || this.#writes.some(({ target, cascaded }) => target.hasTriggers || cascaded.length > 0);
     const isOwn = ({ row, outcome, subscriberId }: Draft): boolean =>
       outcomes[row.position] === outcome && subscriberId === undefined;
     if (!hasSideEffects && this.#writes.every(({ drafts }) => drafts.every(isOwn))) return outcomes;
@@ -44,8 +51,8 @@ export class Journal {
       ...cascaded,
       ...drafts.flatMap((draft) => entryOf(target, draft)),
     ]);
-    const byRow: Entry[][] = outcomes.map(() => []);
-    for (const entry of entries) byRow[entry.position]?.push(entry);
+    const byRow: Omit<Entry, "target">[][] = outcomes.map(() => []);
+    for (const entry of [...entries, ...this.#unkept]) byRow[entry.position]?.push(entry);
     const isFlat = byRow.map((own, position) => own.length === 1 && own[0]?.change === outcomes[position]);
     if (hasSideEffects && context.keeps === "undo") await stampAgain(entries, context);
     return outcomes.map((outcome, position) => {

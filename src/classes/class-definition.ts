@@ -68,6 +68,8 @@ export interface ClassDefinition {
   /** Whether a trigger or a rule can change or drop a row before its constraints are checked. */
   readonly hasBeforeTriggers: boolean;
   readonly hasTriggers: boolean;
+  /** Other tables inherit from it, and so may hold its records, with more columns. */
+  readonly hasHeirs: boolean;
   /** Present for a plain table with no trigger, rule or policy, whose primary key comes straight from a rising sequence. */
   readonly keySequenceOid: number | undefined;
   readonly columns: readonly Column[];

@@ -70,6 +70,7 @@ export async function describeClass(
     builtIn: entry.builtIn !== undefined,
     hasBeforeTriggers: relation.before_triggers || !["r", "p"].includes(entry.kind),
     hasTriggers: relation.triggers,
+    hasHeirs: relation.has_heirs,
     keySequenceOid: relation.triggers || relation.row_security ? undefined : (relation.key_sequence ?? undefined),
     attachable: entry.builtIn?.attachable === true,
     hasRowSecurity: relation.row_security,

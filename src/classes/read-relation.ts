@@ -39,6 +39,7 @@ export interface RelationRow {
   constraints: ConstraintRow[];
   before_triggers: boolean;
   triggers: boolean;
+  has_heirs: boolean;
   row_security: boolean;
   key_sequence: number | null;
 }
@@ -107,7 +108,8 @@ export async function readRelation(session: Session, oid: number): Promise<Relat
     "rowgate_relation",
     `select ${asJson(columnsSql)} as columns, ${asJson(indexesSql)} as indexes, ${asJson(constraintsSql)} as constraints,
        ${triggersSql(isBeforeEachRow)} as before_triggers, ${triggersSql("not tgisinternal")} as triggers,
-       row_security_active($1::oid) as row_security, (${keySequenceSql}) as key_sequence`,
+       row_security_active($1::oid) as row_security, (${keySequenceSql}) as key_sequence,
+       (select relkind = 'r' and relhassubclass from pg_class where oid = $1) as has_heirs`,
     [oid],
   );
   if (!row) throw new Error("The catalogue gave no row.");

@@ -11,12 +11,15 @@ export interface Referrer {
   readonly joins: string;
   readonly columns: readonly string[];
   readonly onDelete: "refuse" | "cascade" | "clear";
+  readonly clearsOnUpdate: boolean;
   /** Whether this role sees every referring record. */
   readonly isVisible: boolean;
 }
 
 const referrersSql = `
-  select k.conrelid as oid, c.relname::text as table, format('%I.%I', n.nspname, c.relname) as relation,
+  select k.conrelid as oid, c.relname::text as table, 
+    format('%s%I.%I', case c.relkind when 'r' then 'only ' end, n.nspname, c.relname) as relation,
+    k.confupdtype in ('n', 'd') as "clearsOnUpdate",
     string_agg(format('t.%I = p.%I', a.attname, p.attname), ' and ') as joins, array_agg(a.attname::text) as columns,
     case k.confdeltype when 'c' then 'cascade' when 'n' then 'clear' when 'd' then 'clear' else 'refuse' end as "onDelete",
     has_schema_privilege(n.oid, 'usage') and has_table_privilege(c.oid, 'select') and not row_security_active(c.oid)
@@ -28,7 +31,7 @@ const referrersSql = `
   join pg_attribute a on a.attrelid = k.conrelid and a.attnum = f.own
   join pg_attribute p on p.attrelid = k.confrelid and p.attnum = f.target
   where k.contype = 'f' and k.conparentid = 0 and k.confrelid = $1
-  group by k.oid, k.conrelid, k.confdeltype, c.oid, c.relname, n.oid, n.nspname order by k.oid`;
+  group by k.oid, k.conrelid, k.confdeltype, k.confupdtype, c.oid, c.relname, c.relkind, n.oid, n.nspname order by k.oid`;
 
 const known = new WeakMap<ClassDefinition, readonly Referrer[]>();
 

@@ -11,6 +11,10 @@ const failuresShown = 10;
 /** Prints a run's report, as one line of JSON or as a summary with its first failed rows, and notes it for the exit code. */
 export async function printReport(report: Report, engine: Engine, asJson: boolean, seconds?: number): Promise<void> {
   if (report.Members) {
+    if (!asJson)
+      print(
+        plainText(`${report.ImportFile}: an archive of ${report.Members.length} (ImportFile ${report.ImportFileID})`),
+      );
     for (const member of report.Members) await printReport(member, engine, asJson);
     return;
   }
@@ -28,7 +32,7 @@ export async function printReport(report: Report, engine: Engine, asJson: boolea
     const { Items } = await engine.call<SearchReply<{ Error: string }>>(
       `${failures}&SqlColumns=Error&DisplaySize=${failuresShown}`,
     );
-    lines.push(...Items.map((item) => `  ${item.Error}`));
+    lines.push(...Items.filter((item) => !report.Error?.includes(item.Error)).map((item) => `  ${item.Error}`));
     if (report.Failed > failuresShown) {
       lines.push(
         `  …and ${formatNumber(report.Failed - failuresShown)} more: rowgate call '${failures}&DisplaySize=0'`,

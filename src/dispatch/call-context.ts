@@ -62,6 +62,8 @@ export interface CallContext {
   /** Present in a preview: the operations that it has passed over, because a rollback would not take them back. */
   readonly notCalled?: Set<string> | undefined;
   readonly journal?: Journal | undefined;
+  /** Those rows are an undo's. */
+  readonly isUndo?: boolean | undefined;
   /** The package that those rows install. */
   readonly packageName?: string | undefined;
   /** How many runs this call is inside. */

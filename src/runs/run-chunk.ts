@@ -37,6 +37,7 @@ export function rowContext(run: Run, context: CallContext): CallContext {
     },
     template,
     packageName,
+    isUndo: run.request.kind === "undo",
     depth: (run.request.depth ?? 0) + 1,
     restrictions: [
       run.request.kind === "undo" ? undoRights(context.caller.principal) : rightsOf(context.caller.principal),

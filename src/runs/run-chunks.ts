@@ -49,12 +49,11 @@ export async function runChunks(
 
 /** Record writes take whole chunks. Anything else may be slow, so it starts small and grows while it proves quick. */
 async function firstSliceSize({ plan, request }: Run, context: CallContext): Promise<number | undefined> {
+  if (request.kind === "undo") return undefined;
   const shape = plan?.tables[0]?.calls?.shape;
   if (!shape) return context.runtime.plugins.operations.length > 0 ? 8 : 500;
   const { operation } = await context.runtime.dispatcher.resolve(shape, context);
-  return (operation.className === undefined && !operation.commitsItself) || request.kind === "undo"
-    ? undefined
-    : (operation.concurrency ?? 1);
+  return operation.className === undefined && !operation.commitsItself ? undefined : (operation.concurrency ?? 1);
 }
 
 /**

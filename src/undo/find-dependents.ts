@@ -8,7 +8,7 @@ import type { Session } from "../database/session.js";
 import { undoKeyOf } from "./reversal.js";
 
 /** An Attachment's bytes are part of it. */
-const ownParts = ["rowgate.attachment_block"];
+const ownParts = ["only rowgate.attachment_block"];
 
 /**
  * Says, for each record that must not be deleted, what depends on it: by a foreign key, whatever its ON DELETE, or as an

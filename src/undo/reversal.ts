@@ -4,6 +4,7 @@ import { primaryKeyOf, primaryKeyValues, type RecordKey } from "../classes/save/
 import type { CallContext } from "../dispatch/call-context.js";
 import type { CallRow } from "../dispatch/operation.js";
 import type { Change, Outcome } from "../dispatch/outcome.js";
+import { SetFailure } from "../dispatch/set-failure.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import type { StoredRow } from "./stored-changes.js";
 
@@ -25,7 +26,11 @@ export interface UndoRow {
   outcome?: Outcome | undefined;
 }
 
-const reverseOperations: Readonly<Record<string, string>> = { Created: "Delete", Updated: "Save", Deleted: "Save" };
+export const reverseOperations: Readonly<Record<string, string>> = {
+  Created: "Delete",
+  Updated: "Save",
+  Deleted: "Save",
+};
 
 /** A record with no primary key is found by its stamp, and then known by where it is stored. */
 export function undoKeyOf(target: ClassDefinition): RecordKey {
@@ -45,6 +50,19 @@ export function leftAlone(message: string, hint?: string): RowgateError {
   return new RowgateError("record_refused", { message: `${message} Nothing of this row was taken back.`, hint });
 }
 
+/** Rolls the set back, so that these rows are tried alone. `message` is the failure of one that is alone already. */
+export function refusal(reversals: readonly Reversal[], message: string): SetFailure {
+  return new SetFailure(
+    reversals.map(({ row }) => row.position),
+    async () => leftAlone(message),
+  );
+}
+
+/** Nothing for a record with no primary key. */
+export function recordOf({ change }: Reversal): string | undefined {
+  return change.objectId ? `${change.object}\0${change.objectId}` : undefined;
+}
+
 /** Turns stored rows into reversals, and remembers what it has found out about their classes. */
 export class ReversalPlanner {
   readonly #context: CallContext;
@@ -60,7 +78,8 @@ export class ReversalPlanner {
     const reversals: Reversal[] = [];
     for (const change of stored.changes.toReversed()) {
       const { status, object = "", objectId, before, subscription } = change;
-      if (status === "Applied") throw leftAlone(`Its delete took records of ${object} with it that could not be kept.`);
+      if (status === "Applied")
+        throw leftAlone(`It also changed records of ${object}, of which no account could be kept.`);
       const target = this.#allowed.get(status + object) ?? (await this.#allow(status, object));
       if (target.builtIn && target.name === "Attachment" && (status === "Deleted" || before?.includes('"Sha256"')))
         throw leftAlone(`The earlier content of Attachment ${objectId} was not kept.`);

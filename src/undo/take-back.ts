@@ -12,10 +12,8 @@ import { RowgateError } from "../errors.js";
 import { checkRecords } from "./check-records.js";
 import { findDependents } from "./find-dependents.js";
 import { noteRestored } from "./restored-records.js";
-import { describeRecord, leftAlone, type Reversal, type UndoRow, undoKeyOf } from "./reversal.js";
-
-const recordOf = ({ change }: Reversal): string | undefined =>
-  change.objectId ? `${change.object}\0${change.objectId}` : undefined;
+import { describeRecord, leftAlone, type Reversal, recordOf, refusal, type UndoRow, undoKeyOf } from "./reversal.js";
+import { settleTriggers } from "./settle-triggers.js";
 
 /**
  * Takes the rows back as a set, and gives each its outcome. Rows that share a record go in successive waves. Others may
@@ -27,10 +25,9 @@ export async function takeBack(rows: readonly UndoRow[], context: CallContext): 
     const wave = await soundRows(nextWave(pending), context);
     for (const step of inSteps(wave)) await writeStep(step, classes.size > 1, context);
     const done = wave.filter(({ outcome }) => !outcome);
-    await noteRestored(
-      done.flatMap(({ reversals }) => reversals),
-      context.session,
-    );
+    const written = done.flatMap(({ reversals }) => reversals);
+    if ([...classes].some(({ hasTriggers }) => hasTriggers)) await settleTriggers(written, context);
+    await noteRestored(written, context.session);
     for (const row of done) row.outcome = outcomeOf(row);
   }
 }
@@ -142,13 +139,6 @@ async function spareDependedOn(
   if (blocked[0] && !(isFinal && blocked.every(({ row }) => row.reversals.length === 1)))
     throw refusal(blocked, reasonOf(blocked[0]));
   for (const reversal of blocked) reversal.row.outcome = failure(reversal, reasonOf(reversal));
-}
-
-function refusal(reversals: readonly Reversal[], message: string): SetFailure {
-  return new SetFailure(
-    reversals.map(({ row }) => row.position),
-    async () => leftAlone(message),
-  );
 }
 
 /** What became of the record that the source row was about. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { reopenFailed } from "../audit/reopen-failed.js";
 import type { Session } from "../database/session.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
@@ -60,25 +61,35 @@ async function beginUndo(run: Run, dryRun: boolean | undefined, isAsync: boolean
       ran.map(({ id }) => id),
       session,
     ),
-    warnings: await whatStays(run, ran, context),
+    warnings: [
+      ...(await whatStays(run, ran, context)),
+      ...runs.flatMap(({ id, undoId }) =>
+        undoId === null ? [] : [`Its member ImportFile ${id} is left to its own undo, ImportFile ${undoId}.`],
+      ),
+    ],
   };
   return beginListedRun(request, source, (rows) => `Takes back ${rows} rows of ImportFile ${run.id}.`, context);
 }
 
-/** A run has one undo. Asking again goes on with it, from wherever it was stopped. */
+/** A run has one undo. Asking again goes on with it, and tries its failed rows again, with the rights of whoever asks. */
 async function goOnWith(run: Run, undo: Run, isAsync: boolean, { session, caller }: CallContext): Promise<Run> {
-  if (undo.status === "Complete") {
-    const hint =
-      undo.report.Failed > 0
-        ? `ImportFile/Retry?ID=${undo.id} tries again the ${undo.report.Failed} rows that were left.`
-        : undefined;
-    throw cannotUndo(run, `ImportFile ${undo.id} has undone it already`, hint);
-  }
+  if (undo.undoId !== null)
+    throw cannotUndo(
+      run,
+      `its undo, ImportFile ${undo.id}, has been undone in turn`,
+      `Undo ImportFile ${undo.undoId} instead.`,
+    );
+  if (undo.status === "Complete" && undo.report.Failed === 0)
+    throw cannotUndo(run, `ImportFile ${undo.id} has undone it already`);
+  await session.query("update rowgate.import_file set token_id = $2 where import_file_id = $1", [
+    undo.id,
+    caller.principal.tokenId,
+  ]);
   await scheduleRunJob(session, undo.id, isAsync ? 0 : standbySeconds);
   await caller.onRunBegun?.(undo.id);
-  return isActive(undo.status)
-    ? undo
-    : changeStatus(session, undo, "Pending", { by: caller.name, reason: "Undo was called again." });
+  if (isActive(undo.status)) return undo;
+  const reopened = undo.status === "Complete" ? await reopenFailed(session, undo.id) : undo;
+  return changeStatus(session, reopened, "Pending", { by: caller.name, reason: "Undo was called again." });
 }
 
 /** The rows that changed something, in the reverse of the order in which they ran. Each keeps its source line. */

@@ -19,7 +19,7 @@ export const undoRowSignature = "ImportFileQueue/Undo?ImportFileID={ImportFileID
 export const undoRowOperation: Operation = {
   className: "ImportFileQueue",
   name: "Undo",
-  summary: "Take back one row of a run. ImportFile/Undo calls it for each.",
+  summary: "What each row of an ImportFile/Undo calls. It cannot be called otherwise.",
   effects: "database",
   parameters,
   parameterNames: Object.keys(parameters.shape),
@@ -45,22 +45,27 @@ export const undoRowOperation: Operation = {
     }
 
     return {
-      runMany,
-      async run(values, context) {
-        const [outcome] = await runMany([{ values, position: 0 }], context);
-        if (outcome?.error) throw outcome.error;
-        return { Status: outcome?.status, Object: outcome?.object ?? null, ObjectID: outcome?.objectId ?? null };
-      },
+      runMany: async (calls, context) => runMany(calls, requireUndo(context)),
+      run: async (_values, context) => requireUndo(context),
     };
   },
 };
+
+/** Only a run sees to it that a row is taken back once. */
+function requireUndo(context: CallContext): CallContext {
+  if (context.isUndo) return context;
+  throw new RowgateError("not_allowed", {
+    message: "Only an undo can call ImportFileQueue/Undo.",
+    hint: "Call ImportFile/Undo.",
+  });
+}
 
 async function undoRowOf(call: CallRow, stored: StoredRow | undefined, planner: ReversalPlanner): Promise<UndoRow> {
   const about = stored?.about ?? { status: "Unchanged" };
   const row: UndoRow = { position: call.position, about, reversals: [] };
   const { object, objectId } = about;
   if (!stored) return { ...row, outcome: about };
-  const isKept = stored.changes.some(({ status, stamp }) => stamp || status === "Deleted");
+  const isKept = stored.changes.some(({ status, stamp }) => stamp || status === "Deleted" || status === "Applied");
   if (about.status === "Applied" || !isKept) {
     const error = new RowgateError("not_allowed", { message: "What this row did cannot be taken back." });
     return { ...row, outcome: { status: "Skipped", object, objectId, error } };

@@ -2,6 +2,7 @@ import { beforeAll, beforeEach, expect, test } from "vitest";
 import { defineOperation, z } from "../../src/index.js";
 import { rowgate } from "../support/command.js";
 import { counts, lines, useDatabase } from "../support/database.js";
+import { makeToken, serveForTest } from "../support/serve.js";
 
 const ring = defineOperation({ name: "Person/Ring", parameters: z.object({ ID: z.string() }), run() {} });
 const db = useDatabase({ plugins: [ring] });
@@ -170,4 +171,79 @@ test("a record's history names the runs and lines that wrote it, nested or not, 
     { ImportFileID: flat.ImportFileID, Line: 2, Status: "Updated", Before: { note: "n" } },
     { ImportFileID: nested.ImportFileID, ImportFile: "people.xml", Line: 2, Status: "Created" },
   ]);
+});
+
+const remove = (className) => db.engine.apply(`${className}/Search`, `${className}/Delete?ID={ID}`, { audit: true });
+
+test("what a trigger does to restored values is put right, and a row is left alone where it cannot be", async () => {
+  await db.sql(`
+    create table cart (cart_id serial primary key, total int default 0, made timestamptz, price money, pw text);
+    create table cart_line (cart_line_id serial primary key, cart_id int references cart on delete cascade, amount int);
+    create function add_line() returns trigger language plpgsql as $$ begin
+      update cart set total = total + new.amount where cart_id = new.cart_id; return null; end $$;
+    create trigger add_line after insert on cart_line for each row execute function add_line();
+    insert into cart (made, price, pw) values ('2001-01-01', 3.5, 'x'), ('2002-01-01', 1, 'y');
+    insert into cart_line (cart_id, amount) values (1, 5), (1, 7), (2, 1);
+    create function meddle() returns trigger language plpgsql as $$ begin
+      if tg_op = 'INSERT' then new.made = now(); elsif new.pw <> old.pw then new.pw = md5(new.pw); end if; return new; end $$;
+    create trigger meddle before insert or update on cart for each row execute function meddle()`);
+  const carts = () => db.column("select t::text from cart t order by 1");
+  const before = await carts();
+  const undone = await undo(await remove("Cart"));
+  expect([counts(undone), await carts()]).toEqual([{ Created: 2 }, before]);
+  expect(undone.Warnings.join()).toContain("The triggers of CartLine");
+  const changed = await db.import("cart.csv", lines("cart_id,pw", "1,new"), { key: "cart_id" });
+  const hashed = await carts();
+  expect(await db.errors(await undo(changed))).toEqual([
+    expect.stringContaining('a trigger changes the earlier value of "pw"'),
+  ]);
+  expect(await carts()).toEqual(hashed);
+  expect((await db.call(`ImportFile/Select?ID=${changed.ImportFileID}`)).Warnings).toEqual([
+    expect.stringContaining("had to leave 1 rows"),
+  ]);
+});
+
+test("a row of which not everything was kept is announced, and left whole", async () => {
+  await db.sql(
+    "create table base (base_id int primary key); create table derived (extra text) inherits (base); insert into derived values (1, 'x')",
+  );
+  await db.call("ConfigurationEntry/Save", {
+    parameters: {
+      ConfigurationType: "Statement",
+      ConfigurationKey: "Photo/Save",
+      ConfigurationJson: "insert into photo (visit_id) values (@visit_id)",
+    },
+  });
+  const nested = await db.import(
+    "visits.xml",
+    "<ImportCollection><VisitItem><note>n</note><Photos><PhotoItem/></Photos></VisitItem></ImportCollection>",
+  );
+  for (const report of [await remove("Base"), nested]) {
+    const undone = await undo(report);
+    expect([counts(undone), undone.Warnings]).toEqual([
+      { Failed: 1 },
+      [expect.stringContaining("Some rows will fail")],
+    ]);
+  }
+  await expect(db.call(`ImportFileQueue/Undo?ImportFileID=${nested.ImportFileID}&RowNumber=1`)).rejects.toThrow(
+    "Only an undo",
+  );
+});
+
+test("a token undoes its own runs, and is refused at once without the right to the opposite change", async () => {
+  const http = await serveForTest(db.engine);
+  const attempt = async (email, ...allow) => {
+    const token = await makeToken(db.engine, ["ImportFile/Import", "ImportFile/Undo", "Person/Save", ...allow].join());
+    const { json } = await http.post(
+      "ImportFile/Import?FileName=person.csv",
+      "text/csv",
+      lines("email,name", `${email},X`),
+      { token },
+    );
+    return (await http.send(`ImportFile/Undo?ID=${json.ImportFileID}`, { token })).json;
+  };
+  expect(await attempt("a")).toMatchObject({
+    Error: { Code: "not_allowed", Message: expect.stringContaining("Person/Delete") },
+  });
+  expect(await attempt("b", "Person/Delete")).toMatchObject({ Status: "Complete", Deleted: 1 });
 });

@@ -35,7 +35,7 @@ export async function findCascades(
   const { session, catalogue } = context;
   const following = async (parent: ClassDefinition): Promise<Referrer[]> =>
     (await referrersOf(parent, session)).filter(({ onDelete }) => onDelete !== "refuse");
-  if (drafts.length === 0 || (await following(target)).length === 0) return [];
+  if (drafts.length === 0 || (!target.hasHeirs && (await following(target)).length === 0)) return [];
   const places = await readByKey(target, key, "t.tableoid, t.ctid", drafts, session);
   const roots = [...places].map(([draft, place]): Reached => [String(draft.row.position), ...place]);
   const doomed = new Set(roots.map(placeOf));
@@ -44,6 +44,9 @@ export async function findCascades(
   const lost = (position: string | null | undefined, object: string): void => {
     found.set(`${position} ${object}`, { target, position: Number(position), change: { status: "Applied", object } });
   };
+
+  for (const [position, table] of target.hasHeirs ? roots : [])
+    if (Number(table) !== target.oid) lost(position, `a table that inherits from ${target.table}`);
 
   const levels: [ClassDefinition, Reached[]][] = [[target, roots]];
   for (const [parent, reached] of levels) {

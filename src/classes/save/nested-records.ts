@@ -17,6 +17,10 @@ export interface NestedCall extends Pick<CallRow, "linkedTo" | "matchesIdentical
 
 /** Runs nested calls as sets, through the dispatcher like any others. A nested record's failure is its parent's. */
 export async function runNested(name: string, nested: readonly NestedCall[], context: CallContext): Promise<Outcome[]> {
+  const {
+    runtime: { dispatcher },
+    journal,
+  } = context;
   const outcomes: Outcome[][] = [];
   for (const stretch of alikeStretches(nested, ({ call }) => call.shape)) {
     const { shape, values } = mergeCalls(stretch.map(({ call }) => call));
@@ -28,7 +32,14 @@ export async function runNested(name: string, nested: readonly NestedCall[], con
         matchesIdentical,
       }),
     );
-    outcomes.push(await context.runtime.dispatcher.callMany(shape, rows, context));
+    const own = await dispatcher.callMany(shape, rows, context);
+    outcomes.push(own);
+    if (!journal) continue;
+    const { runMany } = await dispatcher.prepare(shape, context);
+    for (const [index, outcome] of own.entries()) {
+      if (outcome.status === "Applied" || (!runMany && changedSomething(outcome)))
+        journal.noteUnkept(shape.className, rows[index]?.position ?? 0);
+    }
   }
   return outcomes.flat().map((outcome, index) => {
     const parent = nested[index]?.parent;

@@ -7,7 +7,9 @@ import { stampedColumns, stampSql } from "../record-stamp.js";
 
 /** `"Name":"value"`, with the value as text so that no number passes through a float. */
 export function memberSql(column: Column, bindings: Bindings): string {
-  return `${bindings.bind(`${JSON.stringify(column.name)}:`)}::text || coalesce(to_json(t.${column.sql}::text)::text, 'null')`;
+  // Money is read by way of numeric, and so must be written that way.
+  const way = column.castType.includes("::") ? `::${column.castType.split("::").reverse().join("::")}` : "";
+  return `${bindings.bind(`${JSON.stringify(column.name)}:`)}::text || coalesce(to_json(t.${column.sql}${way}::text)::text, 'null')`;
 }
 
 /** A JSON object of those members that are not NULL. A function could take no more than 100 of them. */
