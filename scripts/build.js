@@ -1,4 +1,4 @@
-// Installs the dependencies if they are missing or outdated, then compiles src/ into dist/.
+// Installs the dependencies if they are missing or outdated, then compiles src/ into dist/ and bundles the console.
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
@@ -26,6 +26,7 @@ function isInstalled() {
 /** Emptying dist/ instead would break commands that are running from it. */
 function removeOutputOfDeletedSources() {
   for (const path of readdirSync(join(root, "dist"), { recursive: true })) {
+    if (path.startsWith("console")) continue;
     const source = path.replace(/\.(d\.ts|js)$/, ".ts");
     if (source !== path && !existsSync(join(root, "src", source))) rmSync(join(root, "dist", path));
   }
@@ -37,3 +38,4 @@ if (!isInstalled()) {
 }
 run(process.execPath, [join(root, "node_modules/typescript/bin/tsc")]);
 removeOutputOfDeletedSources();
+run(process.execPath, [join(root, "node_modules/vite/bin/vite.js"), "build", "--config", "vite.console.config.js"]);

@@ -1,4 +1,4 @@
-// Installs the real servers that `npm run test:interop` starts on loopback, when they are missing.
+// Installs the browser, and the real servers that `npm run test:interop` starts on loopback, when they are missing.
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 
@@ -6,6 +6,7 @@ const programs = {
   "openssh-server": "/usr/sbin/sshd",
   "openssh-client": "/usr/bin/ssh-keygen",
   vsftpd: "/usr/sbin/vsftpd",
+  chromium: "/usr/bin/chromium",
 };
 /** Debian's packages ask this script before they start a service, and 101 means no. */
 const servicePolicy = "/usr/sbin/policy-rc.d";

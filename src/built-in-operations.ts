@@ -6,9 +6,11 @@ import { searchAudit } from "./audit/search-audit.js";
 import { writeOperations } from "./classes/save/write-operations.js";
 import { searchOperations } from "./classes/search/search-operations.js";
 import { entryOperations } from "./configuration/entry-operations.js";
+import { classList } from "./dispatch/class-list.js";
 import type { Operation } from "./dispatch/operation.js";
 import { failedRowsOperation } from "./failed-rows/failed-rows-operation.js";
 import { importOperations } from "./imports/import-operations.js";
+import { inspectOperation } from "./inspect/inspect-operation.js";
 import { packageOperations } from "./packages/package-operations.js";
 import { queueOperations } from "./queue/queue-operations.js";
 import { fileObjectOperations } from "./repositories/file-object-operations.js";
@@ -27,6 +29,8 @@ export const builtInOperations: readonly Operation[] = [
   ...searchOperations(searchAudit).map((operation) => ({ ...operation, className: "ImportFileQueue" })),
   ...writeOperations,
   ...importOperations,
+  inspectOperation,
+  classList,
   processRow,
   recordHistory,
   undoOperation,

@@ -17,6 +17,9 @@ const readableTemplates = ["ImportFileTemplate", "ImportFileMap"];
 /** The built-in classes in which any caller can follow its own work. */
 const followedClasses = ["ImportFile", "ImportFileQueue", "ImportFileProblem", "ImportLog", "Queue", "Schedule"];
 
+/** They tell a caller only of its own rights. */
+const openOperations = ["Token/Current", "ImportFile/ClassList"];
+
 type ClassName = Pick<Reach, "className" | "builtIn">;
 
 export function canRead({ allow }: Principal, target: ClassName): boolean {
@@ -31,7 +34,7 @@ export function seesOnlyOwn(principal: Principal, target: ClassName): boolean {
 export function rightsOf(principal: Principal): Restriction {
   const { name, allow } = principal;
   return (reach) => {
-    if (!allow) return;
+    if (!allow || (reach.builtIn && openOperations.includes(describeReach(reach)))) return;
     const isRead = reach.operations.some((operation) => readOperations.includes(operation) || operation === "History");
     const isForAdministrators = reachesConfiguration(reach) || (reach.builtIn && reach.className === "Token");
     if (isForAdministrators && !(isRead && readableTemplates.includes(reach.className)))

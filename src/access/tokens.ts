@@ -77,6 +77,14 @@ export const tokenOperations: readonly Operation[] = [
   }),
 
   builtInOperation({
+    name: "Token/Current",
+    summary: "Say whose token the call came with, and what it allows. Allow is null for an administrator.",
+    effects: "read",
+    parameters: z.object({}),
+    run: async (_parameters, { caller: { principal } }) => ({ Token: principal.name, Allow: principal.allow ?? null }),
+  }),
+
+  builtInOperation({
     name: "Token/Revoke",
     summary: "End a token. Its queued calls, schedules and runs stop too.",
     effects: "database",

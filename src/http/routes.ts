@@ -5,10 +5,12 @@ import type { Monitor } from "../monitoring/monitor.js";
 import { prometheusMediaType } from "../monitoring/prometheus-text.js";
 import { mediaTypes } from "../output/render-reply.js";
 import type { Exchange } from "./exchange.js";
+import { consoleFiles, serveConsoleFile } from "./pages/console-files.js";
+import { serveConsole } from "./pages/console-page.js";
 import { sendText } from "./reply/send-text.js";
 import { serveCall } from "./serve-call.js";
 import { identifyCaller } from "./sign-in/identify-caller.js";
-import { serveHome, serveSignIn, serveSignOut } from "./sign-in/sign-in-pages.js";
+import { serveSignIn, serveSignOut } from "./sign-in/sign-in-pages.js";
 
 export interface Services {
   readonly engine: RunningEngine;
@@ -25,7 +27,8 @@ const reading = ["GET", "HEAD"] as const;
 /** By the names that logs and metrics give them. */
 export const routes = {
   call: { methods: ["GET", "POST"], serve: serveCall },
-  home: { methods: reading, serve: serveHome },
+  home: { methods: reading, serve: serveConsole },
+  "console-file": { methods: reading, serve: serveConsoleFile },
   "sign-in": { methods: [...reading, "POST"], serve: serveSignIn },
   "sign-out": { methods: ["POST"], serve: serveSignOut },
   health: {
@@ -74,5 +77,6 @@ export function findRoute(url: string, basePath: string): { route: RouteName; ta
   if (!whole.startsWith(basePath) || !/^([/?]|$)/.test(target)) return { route: "none", target: whole };
   const path = target.replace(/\?.*/s, "").slice(1);
   if (path === "") return { route: "home", target };
+  if (consoleFiles.has(path)) return { route: "console-file", target };
   return { route: pages.find((page) => page === path) ?? (path === "favicon.ico" ? "none" : "call"), target };
 }

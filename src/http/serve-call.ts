@@ -2,9 +2,10 @@ import { RowgateError } from "../errors.js";
 import { renderAnswer } from "../output/render-answer.js";
 import { textOf } from "../signatures/call.js";
 import type { Exchange } from "./exchange.js";
+import { consolePageFor } from "./pages/page-calls.js";
 import { errorStatuses } from "./reply/error-statuses.js";
 import { contentHeaders } from "./reply/reply-headers.js";
-import { sendPage } from "./reply/send-text.js";
+import { redirect, sendPage } from "./reply/send-text.js";
 import { streamReply } from "./reply/stream-reply.js";
 import { acceptedFormat, namedFormat } from "./request/accepted-format.js";
 import { readCall } from "./request/read-call.js";
@@ -15,6 +16,8 @@ import { identifyCaller } from "./sign-in/identify-caller.js";
 /** Runs, queues or schedules the call that a request spells. */
 export async function serveCall(exchange: Exchange, { engine }: Services): Promise<void> {
   const { method, headers } = exchange.request;
+  const page = consolePageFor(exchange);
+  if (page !== undefined) return redirect(exchange, page);
   const { principal, byCookie } = await identifyCaller(exchange, engine);
   const { request, file } = await readCall(exchange, engine);
   const { shape, values } = request.call;

@@ -14,6 +14,7 @@ import { parseSignaturePattern } from "../signatures/substitution.js";
 import { checkTemplate } from "../templates/check-template.js";
 import { mergeTemplates, type SourceSettings, sourceSchema, type Template } from "../templates/template.js";
 import { loadTemplate, templateIdOf } from "../templates/template-store.js";
+import { readMapParameters } from "./map-parameters.js";
 import { stylesheetFor } from "./transform-import.js";
 
 const sourceParameters = Object.fromEntries(
@@ -31,6 +32,8 @@ export const importParameters = z
     Class: z.string().optional().describe("The file's name when neither this nor the template gives one."),
     Operation: z.string().optional().describe("What each row calls. Save when absent."),
     Key: z.string().optional().describe("The columns that identify a record, such as Email."),
+    Map: z.string().optional().describe('In place of the template\'s, as JSON: {"FirstName": "{Given name}"}.'),
+    Ignore: z.string().optional().describe("Source columns to leave out: A,B or a JSON array."),
     Subscriber: z.string().optional().describe("Whose SubscriberIDs the file has."),
     Create: z.boolean().optional().describe("Make the table from the file if it is missing."),
     ...runPacing,
@@ -59,7 +62,8 @@ async function settingsOf(
   const source = Object.fromEntries(
     sourceNames.filter((each) => parameters[each]).map((each) => [each, parameters[each]]),
   );
-  const given = { Class, Operation, Key, Subscriber, Source: Object.keys(source).length > 0 ? source : undefined };
+  const Source = Object.keys(source).length > 0 ? source : undefined;
+  const given = { Class, Operation, Key, Subscriber, Source, ...(await readMapParameters(parameters)) };
   const namedId = TemplateID ?? (name ? await templateIdOf(context.session, name) : undefined);
   const kept = namedId === undefined && !context.caller.template ? earlier : undefined;
   const base = context.caller.template ?? kept?.request.template ?? {};
@@ -90,6 +94,11 @@ export async function currentTemplate({ request, templateId }: Settings, context
   await stylesheetFor(template, request, ownNames, context);
   await refuseBeyondRights(template, request, context);
   return template;
+}
+
+/** The template that an import of this run would have, if it were given these settings. */
+export async function templateWith(parameters: ImportParameters, run: Run, context: CallContext): Promise<Template> {
+  return currentTemplate(await settingsOf(parameters, run, context), context);
 }
 
 /** Each row is checked when it runs. What the settings already show to be out of bounds is refused before the file is read. */

@@ -2,6 +2,10 @@ import type { ClassDefinition, Column } from "../classes/class-definition.js";
 import { writtenColumn } from "../classes/save/bind-write.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
+import { rowSourceOf } from "../imports/call-plan.js";
+import type { PlanRequest } from "../imports/import-engine.js";
+import { type Mapping, mapColumns } from "../imports/map-columns.js";
+import { recordDestinations } from "../imports/plan-record-writes.js";
 import { planTable } from "../imports/plan-table.js";
 import type { MapRule } from "../templates/template.js";
 import { placeholderFor } from "./placeholder-for.js";
@@ -30,7 +34,7 @@ export interface ClassMatch {
  */
 export async function matchClass(
   className: string,
-  { source, template, tables: [table] }: Survey,
+  survey: Survey,
   proposes: boolean,
   context: CallContext,
 ): Promise<ClassMatch> {
@@ -39,35 +43,62 @@ export async function matchClass(
     const { message, hint } = await context.catalogue.unknownClass(className);
     return { unfilled: [], warnings: [`${message} ${hint} An import with --create makes it.`] };
   }
-  const headers = table.columns.map(({ name }) => name);
+  const headers = survey.tables[0].columns.map(({ name }) => name);
   const proposed = proposes ? proposeMap(headers, target) : {};
   const warnings: string[] = [];
-  const request = {
+  let mappings: Pick<Mapping, "parameter" | "rule">[] = [];
+  try {
+    const { shape, rules } = await planTable(planRequest(survey, proposed, warnings), context);
+    mappings = shape.parameters.map((parameter, index) => ({ parameter, rule: rules[index] ?? { value: [] } }));
+  } catch (error) {
+    // A file that shares no name with its table is the one that most needs a template.
+    if (!(error instanceof RowgateError) || error.code !== "columns_unmatched") throw error;
+    warnings.push(`${error.message} Fill in a template's Map before importing it.`);
+  }
+  return { ...matchOf(target, mappings, proposed), warnings };
+}
+
+/** Where the columns go by the Map and their names alone, for a file that an import would refuse as it stands. */
+export async function matchNames(target: ClassDefinition, survey: Survey, context: CallContext): Promise<ClassMatch> {
+  const rows = rowSourceOf(planRequest(survey, {}, []));
+  const destinations = await recordDestinations(target, rows.columns, context.catalogue);
+  return { ...matchOf(target, mapColumns(survey.template, rows, destinations), {}), warnings: [] };
+}
+
+type Proposed = Readonly<Record<string, MapRule>>;
+
+function planRequest(
+  { source, template, tables: [table] }: Survey,
+  proposed: Proposed,
+  warnings: string[],
+): PlanRequest {
+  return {
     fileName: source.name,
     fingerprint: "",
     table,
     template: { ...template, Map: { ...proposed, ...template.Map } },
     create: false,
     onCreate() {},
-    warn: (message: string) => warnings.push(message),
+    warn: (message) => warnings.push(message),
   };
+}
+
+function matchOf(
+  target: ClassDefinition,
+  mappings: readonly Pick<Mapping, "parameter" | "rule">[],
+  proposed: Proposed,
+): Omit<ClassMatch, "warnings"> {
   const destinations = new Map<number, Destination>();
-  try {
-    const { shape, rules } = await planTable(request, context);
-    for (const [index, { name, lookup }] of shape.parameters.entries()) {
-      const column = lookup ? undefined : writtenColumn(target, name);
-      for (const part of rules[index]?.value ?? []) {
-        if (typeof part === "number") destinations.set(part, { name, column, byName: !Object.hasOwn(proposed, name) });
-      }
+  for (const { parameter, rule } of mappings) {
+    const { name, lookup } = parameter;
+    const column = lookup ? undefined : writtenColumn(target, name);
+    for (const part of rule.value) {
+      if (typeof part === "number") destinations.set(part, { name, column, byName: !Object.hasOwn(proposed, name) });
     }
-  } catch (error) {
-    // A file that shares no name with its table is the one that most needs a template.
-    if (!(error instanceof RowgateError) || error.code !== "columns_unmatched") throw error;
-    warnings.push(`${error.message} Fill in a template's Map before importing it.`);
   }
   const filled = new Set([...destinations.values()].map(({ column }) => column));
   const unfilled = writableColumns(target).filter((column) => !filled.has(column));
-  return { destinations, unfilled: unfilled.map(({ name }) => name), warnings };
+  return { destinations, unfilled: unfilled.map(({ name }) => name) };
 }
 
 function writableColumns({ columns, generatedKey }: ClassDefinition): Column[] {

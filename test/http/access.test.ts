@@ -69,8 +69,8 @@ describe("a browser", () => {
       headers: { location: "/x/", "set-cookie": [`rowgate_token=${http.token}; Path=/x; HttpOnly; SameSite=Lax`] },
     });
     const home = await browse("");
-    expect(home.text).toContain("Signed in as token-");
-    for (const [, link] of home.text.matchAll(/href="(.*?)"/g))
+    expect(home.text).toContain('src="/x/console.js"');
+    for (const [, link] of home.text.matchAll(/(?:href|src)="(.*?)"/g))
       expect([link, (await browse(link)).status]).toEqual([link, 200]);
     expect((await browse("sign-out", "POST", ownPage())).headers["set-cookie"][0]).toMatch(
       /^rowgate_token=; Path=\/x;.*Max-Age=0/,

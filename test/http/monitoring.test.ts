@@ -117,6 +117,7 @@ test("the OpenAPI document shows only what the caller may reach", async () => {
   const paths = Object.keys(json.paths);
   expect(paths.filter((path) => /^\/(Contact|Loan|Token|ConfigurationEntry)\//.test(path))).toEqual([
     "/Contact/Search",
+    "/Token/Current",
   ]);
   expect(paths).toContain("/Queue/Select");
 });

@@ -1,10 +1,10 @@
 import { canRead, type Principal, seesOnlyOwn } from "../../access/principal.js";
 import { type ClassDefinition, visibleColumns } from "../../classes/class-definition.js";
 import type { ResolvedOperation } from "../../dispatch/dispatcher.js";
+import { isRecordWrite } from "../../dispatch/reachable-operations.js";
 import { isSearch, takesFilters } from "../takes-filters.js";
 import { columnSchema, type JsonSchema } from "./column-schema.js";
 import { type Field, operationFields } from "./operation-fields.js";
-import { isRecordWrite } from "./reachable-operations.js";
 
 export const replyParameters = ["Output", "Transform"].map((name) => ({ $ref: `#/components/parameters/${name}` }));
 export const errorResponse = { $ref: "#/components/responses/Error" };

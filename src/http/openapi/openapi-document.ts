@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import type { CallContext } from "../../dispatch/call-context.js";
+import { reachableOperations } from "../../dispatch/reachable-operations.js";
 import { outputFormats } from "../../output/render-reply.js";
 import { errorStatuses } from "../reply/error-statuses.js";
 import { cookieName } from "../sign-in/token-cookie.js";
 import { describeOperation, errorResponse, replyParameters } from "./describe-operation.js";
-import { reachableOperations } from "./reachable-operations.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../../package.json", import.meta.url), "utf8"));
 

@@ -3,11 +3,11 @@ import { type ClassDefinition, type Column, visibleColumns } from "../../classes
 import { collidesWithWriteParameter } from "../../classes/save/bind-write.js";
 import type { ResolvedOperation } from "../../dispatch/dispatcher.js";
 import type { Operation } from "../../dispatch/operation.js";
+import { isRecordWrite } from "../../dispatch/reachable-operations.js";
 import { looseName } from "../../signatures/names.js";
 import { reservedName } from "../../signatures/reserved-names.js";
 import { takesFilters } from "../takes-filters.js";
 import { columnSchema, type JsonSchema } from "./column-schema.js";
-import { isRecordWrite } from "./reachable-operations.js";
 
 export interface Field {
   readonly name: string;

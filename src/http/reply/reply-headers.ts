@@ -19,8 +19,13 @@ export const standardHeaders = {
   "x-content-type-options": "nosniff",
 };
 
+const dressedPolicy = `${everyPolicy}; base-uri 'none'; style-src 'self'; img-src 'self'`;
+
+/** With Trusted Types required and no policy allowed, the browser refuses to parse any text as markup. */
+export const consolePolicy = `${dressedPolicy}; script-src 'self'; connect-src 'self'; require-trusted-types-for 'script'; trusted-types 'none'`;
+
 export function policyAllowing(script: string): string {
-  return `${pagePolicy}; script-src ${hashSource(script)}`;
+  return `${dressedPolicy}; script-src ${hashSource(script)}`;
 }
 
 export function contentHeaders({ mediaType, fileName }: Rendered, isTransformed: boolean): Record<string, string> {

@@ -10,3 +10,8 @@ export function sendText({ reply }: Exchange, status: number, mediaType: string,
 export function sendPage(exchange: Exchange, status: number, title: string, markup: string): void {
   sendText(exchange, status, mediaTypes.Html, `${pageStart(title)}${markup}\n${pageEnd}`);
 }
+
+/** `page` is relative to the root. */
+export function redirect({ reply, settings }: Exchange, page: string): void {
+  reply.redirect(`${settings.basePath}/${page}`, 303);
+}

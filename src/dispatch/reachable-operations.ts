@@ -1,8 +1,8 @@
-import type { CallContext } from "../../dispatch/call-context.js";
-import type { ResolvedOperation } from "../../dispatch/dispatcher.js";
-import type { Operation } from "../../dispatch/operation.js";
-import { RowgateError } from "../../errors.js";
-import { looseName } from "../../signatures/names.js";
+import { RowgateError } from "../errors.js";
+import { looseName } from "../signatures/names.js";
+import type { CallContext } from "./call-context.js";
+import type { ResolvedOperation } from "./dispatcher.js";
+import type { Operation } from "./operation.js";
 
 export function isRecordWrite({ name, parameterNames }: Operation): boolean {
   return parameterNames === undefined && ["Save", "Insert", "Update", "Delete"].includes(name);
