@@ -27,7 +27,12 @@ const needs =
     can(call);
 
 export const sections: readonly Section[] = [
-  { path: "imports", title: "Imports", isOffered: needs("ImportFile/Create"), show: () => <ImportsPage /> },
+  {
+    path: "imports",
+    title: "Imports",
+    isOffered: needs("ImportFile/Create"),
+    show: ({ path: [, id] }) => (id ? <RunPage id={id} /> : <ImportsPage />),
+  },
   {
     path: "runs",
     title: "Runs",

@@ -108,7 +108,7 @@ test("an operation is previewed and applied to selected records now, and to all 
   await page.getByLabel("Add a field").selectOption("last_name");
   await page.getByLabel("last_name", { exact: true }).fill("R&D+100%26 ");
   await page.getByLabel("Insert a placeholder in last_name").selectOption("{state}");
-  await press(page, "Preview");
+  await page.keyboard.press("Enter");
   await sees(page.getByRole("dialog"), "Brandt → R&D+100%26 NH");
   expect(await people()).toEqual(stored);
   await press(page, "Apply to 1 record");

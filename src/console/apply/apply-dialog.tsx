@@ -68,6 +68,7 @@ export function ApplyDialog({ target, matching, selected, onApplied, onClose }: 
       isDangerous={chosen?.operation === "Delete"}
       isDisabled={!chosen}
       onSubmit={apply}
+      onEnter={() => setPreviewed(settings)}
       onClose={onClose}
     >
       <fieldset class="row choices" aria-label="Records">
@@ -104,7 +105,8 @@ export function ApplyDialog({ target, matching, selected, onApplied, onClose }: 
                 onChange={(next) => setEdited({ chosen, given: next })}
               />
               <small>
-                A placeholder takes each record's own value. A field that is added and left blank clears its column.
+                Insert a placeholder to use each record's own value. A field that is added and left blank clears its
+                column.
               </small>
               <Choice
                 label="Keep an audit trail"

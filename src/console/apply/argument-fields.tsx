@@ -1,6 +1,7 @@
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { DeclaredField } from "../api/declarations.js";
-import { Options, TextField } from "../parts/fields.js";
+import { TextField } from "../parts/fields.js";
+import { Menu } from "../parts/menu.js";
 import type { Argument } from "./signature.js";
 
 interface ArgumentFieldsProps {
@@ -15,10 +16,9 @@ interface ArgumentFieldsProps {
 export function ArgumentFields({ fields, given, placeholders = [], onChange }: ArgumentFieldsProps) {
   const [added, setAdded] = useState<string>();
   const unused = fields.filter(({ name }) => !given.some(([taken]) => taken === name));
-  function add({ currentTarget: menu }: { currentTarget: HTMLSelectElement }): void {
-    onChange([...given, [menu.value, ""]]);
-    setAdded(menu.value);
-    menu.value = "";
+  function add(name: string): void {
+    onChange([...given, [name, ""]]);
+    setAdded(name);
   }
   return (
     <>
@@ -35,10 +35,7 @@ export function ArgumentFields({ fields, given, placeholders = [], onChange }: A
       ))}
       {unused.length > 0 && (
         <div>
-          <select aria-label="Add a field" onChange={add}>
-            <option value="">Add a field…</option>
-            <Options names={unused.map(({ name }) => name)} />
-          </select>
+          <Menu label="Add a field" prompt="Add a field…" names={unused.map(({ name }) => name)} onPick={add} />
         </div>
       )}
     </>
@@ -56,14 +53,13 @@ interface ArgumentFieldProps {
 
 function ArgumentField({ field, value, placeholders, takesFocus, onChange, onRemove }: ArgumentFieldProps) {
   const input = useRef<HTMLInputElement>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (takesFocus) input.current?.focus();
   }, []);
-  function insert({ currentTarget: menu }: { currentTarget: HTMLSelectElement }): void {
+  function insert(placeholder: string): void {
     const box = input.current;
     if (!box) return;
-    box.setRangeText(menu.value, box.selectionStart ?? value.length, box.selectionEnd ?? value.length, "end");
-    menu.value = "";
+    box.setRangeText(placeholder, box.selectionStart ?? value.length, box.selectionEnd ?? value.length, "end");
     onChange(box.value);
     box.focus();
   }
@@ -80,10 +76,12 @@ function ArgumentField({ field, value, placeholders, takesFocus, onChange, onRem
         onChange={onChange}
       />
       {placeholders.length > 0 && (
-        <select aria-label={`Insert a placeholder in ${name}`} onChange={insert}>
-          <option value="">Placeholder…</option>
-          <Options names={placeholders.map((column) => `{${column.replace(/[{}]/g, "")}}`)} />
-        </select>
+        <Menu
+          label={`Insert a placeholder in ${name}`}
+          prompt="Insert…"
+          names={placeholders.map((column) => `{${column.replace(/[{}]/g, "")}}`)}
+          onPick={insert}
+        />
       )}
       <button type="button" class="plain" aria-label={`Remove ${name}`} disabled={isRequired} onClick={onRemove}>
         ✕

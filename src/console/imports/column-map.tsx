@@ -35,7 +35,8 @@ export function ColumnMap({ inspection, setup, onChange }: ColumnMapProps) {
       <span class="examples">
         {FirstRows.map((row) => row[Columns.indexOf(column)])
           .filter(Boolean)
-          .slice(0, 3)
+          .slice(0, 2)
+          .map((value) => String(value).replace(/^(.{40}).+/su, "$1…"))
           .join(" · ")}
       </span>
       {column.Convention && (
@@ -99,9 +100,9 @@ export function ColumnMap({ inspection, setup, onChange }: ColumnMapProps) {
         label="Columns"
         items={Columns}
         columns={[
-          { title: "In the file", class: "middle", cell: ({ Name }) => <strong>{Name}</strong> },
+          { title: "In the file", class: "middle roomy", cell: ({ Name }) => <strong>{Name}</strong> },
           { title: "First values", class: "middle", cell: examples },
-          isEditable && { title: "Goes to", class: "middle", cell: picker },
+          isEditable && { title: "Goes to", class: "middle destination", cell: picker },
           !isEditable &&
             isMatched && {
               title: "Goes to",

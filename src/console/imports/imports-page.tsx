@@ -27,7 +27,7 @@ export function ImportsPage() {
         const { ImportFileID } = await storeFile(file, (sent) => note({ sent }));
         setUploads((all) => all.filter((each) => each.file !== file));
         setStoredId(ImportFileID);
-        if (files.length === 1 && location.hash === page) goTo(["runs", ImportFileID]);
+        if (files.length === 1 && location.hash === page) goTo(["imports", ImportFileID]);
       } catch (error) {
         const problem = problemOf(error);
         note({ problem: { ...problem, Message: `${file.name} was not stored. ${problem.Message}` } });

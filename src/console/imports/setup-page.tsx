@@ -21,9 +21,11 @@ export function SetupPage({ run, onChange }: { run: Run; onChange(): void }) {
   const action = useAction();
   const ID = run.ImportFileID;
   const bareName = run.ImportFile.replace(/\.[^.]*$/, "");
+  const hasTemplate = run.ImportFileTemplateID !== null;
   const [setup, setSetup] = useState((): Setup => {
+    if (hasTemplate) return { ...blankSetup, kind: "own" };
     const table = findClass(bareName);
-    const isTarget = table && !table.BuiltIn && table.Operations.includes("Save") && run.ImportFileTemplateID === null;
+    const isTarget = table && !table.BuiltIn && table.Operations.includes("Save");
     return isTarget ? { ...blankSetup, kind: "table", name: table.Class } : blankSetup;
   });
   const values = inspectValues(setup);
@@ -43,6 +45,8 @@ export function SetupPage({ run, onChange }: { run: Run; onChange(): void }) {
   const isArchive = reading.problem?.Code === "file_unsupported" && /\.(zip|gz)$/i.test(run.ImportFile);
   const problem = isArchive ? undefined : (reading.problem ?? inspection?.Refusal);
   const isAmbiguous = inspection?.Columns.some(({ Convention }) => Convention === "ambiguous") && setup.kind !== "none";
+  // The table of columns already shows which are left out.
+  const warnings = inspection?.Warnings.filter((warning) => !/matched nothing in|^No column of/.test(warning)) ?? [];
   const isUnchosen = setup.kind === "none" || (setup.kind === "new" && setup.name.trim() === "");
 
   const discard = () => action.run(() => post("ImportFile/Cancel", { ID }).then(onChange));
@@ -66,6 +70,7 @@ export function SetupPage({ run, onChange }: { run: Run; onChange(): void }) {
       <ProblemNotice problem={action.problem} />
       <Card title="1. Destination">
         <TargetPicker
+          hasTemplate={hasTemplate}
           setup={setup}
           proposedName={bareName.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "_")}
           onChange={setSetup}
@@ -89,7 +94,7 @@ export function SetupPage({ run, onChange }: { run: Run; onChange(): void }) {
         )}
         {inspection && <ColumnMap inspection={inspection} setup={setup} onChange={setSetup} />}
         <ProblemNotice problem={rewordProblem(problem)} />
-        {setup.kind !== "none" && <Warnings warnings={inspection?.Warnings.map(rewordHint) ?? []} />}
+        {setup.kind !== "none" && <Warnings warnings={warnings.map(rewordHint)} />}
         <SourceSettings
           source={setup.source}
           inspection={inspection}

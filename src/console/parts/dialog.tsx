@@ -17,7 +17,7 @@ export function Dialog({ title, isWide, onClose, children }: DialogProps) {
   useLayoutEffect(() => {
     const dialog = element.current;
     dialog?.showModal();
-    dialog?.querySelector<HTMLElement>("input, select")?.focus();
+    dialog?.querySelector<HTMLElement>("input:enabled, select")?.focus();
     return () => dialog?.close();
   }, []);
   return (
@@ -41,17 +41,24 @@ interface FormDialogProps extends DialogProps {
   readonly isDisabled?: boolean;
   /** The dialog closes when this succeeds, and otherwise shows why not. */
   onSubmit(): Promise<unknown>;
+  /** What Enter in a field does instead, where submitting by accident would cost too much. */
+  onEnter?(): void;
 }
 
-export function FormDialog({ verb, isDangerous, isDisabled, onSubmit, children, ...dialog }: FormDialogProps) {
+export function FormDialog({ verb, isDangerous, isDisabled, onSubmit, onEnter, children, ...dialog }: FormDialogProps) {
   const action = useAction();
   function submit(event: Event): void {
     event.preventDefault();
     void action.run(() => onSubmit().then(dialog.onClose));
   }
+  function divertEnter(event: KeyboardEvent): void {
+    if (!onEnter || event.key !== "Enter" || !(event.target instanceof HTMLInputElement)) return;
+    event.preventDefault();
+    onEnter();
+  }
   return (
     <Dialog {...dialog}>
-      <form class="stack" onSubmit={submit}>
+      <form class="stack" onSubmit={submit} onKeyDown={divertEnter}>
         {children}
         <ProblemNotice problem={action.problem} />
         <div class="row end dialog-foot">

@@ -44,7 +44,7 @@ function ClassLinks({ classes }: { classes: readonly ListedClass[] }) {
   return (
     <div class="tiles">
       {classes.map(({ Class, Columns }) => (
-        <a key={Class} href={linkTo(["records", Class])}>
+        <a key={Class} class="tile" href={linkTo(["records", Class])}>
           {Class} <small>{countOf(Columns.length, "column")}</small>
         </a>
       ))}

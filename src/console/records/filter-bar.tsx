@@ -44,12 +44,7 @@ export function FilterBar({ target, query: { text, conditions }, onChange }: Fil
         </form>
         {can(`${target.Class}/SmartSearch`) && (
           <form class="row bottom" onSubmit={find}>
-            <TextField
-              label="Quick search"
-              placeholder="An ID, or how a name starts"
-              value={typed}
-              onChange={setTyped}
-            />
+            <TextField label="Quick search" placeholder="ID or first letters" value={typed} onChange={setTyped} />
             <button type="submit">Find</button>
           </form>
         )}

@@ -72,7 +72,7 @@ export function RecordPage({ className, id }: { className: string; id: string })
                     },
                     { title: "Line", class: "fit", cell: ({ Sheet, Line }) => (Sheet ? `${Sheet}, ${Line}` : Line) },
                     { title: "Outcome", class: "fit", cell: ({ Status }) => <Badge status={Status} /> },
-                    { title: "Earlier values", cell: (entry) => <Diff change={entry} /> },
+                    { title: "Before", cell: (entry) => <Diff change={entry} /> },
                     { title: "By", class: "fit", cell: ({ CreatedBy }) => CreatedBy },
                     { title: "Begun", class: "fit quiet", cell: ({ CreatedDate }) => <Time value={CreatedDate} /> },
                   ]}

@@ -49,7 +49,7 @@ export function AuditRows({ run, size }: { run: Run; size?: number }) {
                   { title: "Line", class: "fit", cell: ({ Sheet, Line }) => (Sheet ? `${Sheet}, ${Line}` : Line) },
                   { title: "Outcome", class: "fit", cell: ({ Status }) => <Badge status={Status} /> },
                   { title: "Record", class: "fit", cell: (row) => <RecordLink change={row} isPreview={run.DryRun} /> },
-                  { title: "Details", cell: (row) => <Details row={row} isPreview={run.DryRun} /> },
+                  { title: "Details", class: "whole", cell: (row) => <Details row={row} isPreview={run.DryRun} /> },
                 ]}
               />
             )}
@@ -82,7 +82,13 @@ function Details({ row, isPreview }: { row: AuditRow; isPreview: boolean }) {
           <Diff change={change} />
         </div>
       )) ?? <Diff change={row} />}
-      {!(isPreview && hasValues) && row.Signature && <code class="signature">{row.Signature}</code>}
+      {!(isPreview && hasValues) && row.Signature && (
+        <details class="signature">
+          <summary>
+            <code class="clamped">{row.Signature}</code>
+          </summary>
+        </details>
+      )}
     </div>
   );
 }

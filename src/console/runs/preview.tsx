@@ -42,8 +42,15 @@ export function Preview({ start, onEnd }: PreviewProps) {
 function Followed({ id, onEnd }: { id: number; onEnd(run: Run): void }) {
   const reply = useRun(id);
   const ended = reply.data && !isActive(reply.data) ? reply.data : undefined;
+  const frame = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    if (ended) onEnd(ended);
+    if (!ended) return;
+    onEnd(ended);
+    frame.current?.scrollIntoView({ block: "nearest" });
   }, [ended?.Status]);
-  return <Loaded reply={reply}>{(run) => <RunReport run={run} size={rowsAPage} />}</Loaded>;
+  return (
+    <div ref={frame} class={ended && ended.Rows > 0 ? "stack preview" : "stack"}>
+      <Loaded reply={reply}>{(run) => <RunReport run={run} size={rowsAPage} />}</Loaded>
+    </div>
+  );
 }

@@ -7,9 +7,8 @@ import { Empty } from "../parts/notice.js";
 import { Pager } from "../parts/pager.js";
 import { Table } from "../parts/table.js";
 import { Time } from "../parts/values.js";
-import { linkTo } from "../route.js";
 import { OutcomeSummary } from "./outcome-counts.js";
-import { isActive } from "./use-run.js";
+import { isActive, linkToRun } from "./use-run.js";
 
 export const realRuns: Filter = ["DryRun", "=", "false"];
 
@@ -44,7 +43,14 @@ export function RunList({ filters, empty, advice, size, version }: RunListProps)
               keyOf={(run) => run.ImportFileID}
               columns={[
                 { title: "Run", class: "fit quiet", cell: (run) => `${kindOf(run)} ${run.ImportFileID}` },
-                { title: "Name", cell: (run) => <a href={linkTo(["runs", run.ImportFileID])}>{run.ImportFile}</a> },
+                {
+                  title: "Name",
+                  cell: (run) => (
+                    <a class="clamped" href={linkToRun(run)}>
+                      {run.ImportFile}
+                    </a>
+                  ),
+                },
                 { title: "Status", class: "fit", cell: ({ Status }) => <Badge status={Status} /> },
                 {
                   title: "Rows",

@@ -14,14 +14,19 @@ import { RunControls } from "./run-controls.js";
 import { kindOf, realRuns } from "./run-list.js";
 import { RunReport } from "./run-report.js";
 import { Timeline } from "./timeline.js";
-import { useRun } from "./use-run.js";
+import { isWaiting, linkToRun, useRun } from "./use-run.js";
 
 export function RunPage({ id }: { id: string }) {
   const reply = useRun(id);
+  // A file is under Imports until it runs, and under Runs from then on.
+  const address = reply.data && linkToRun(reply.data);
+  useEffect(() => {
+    if (address) location.replace(address);
+  }, [address]);
   return (
     <Loaded reply={reply}>
       {(run) =>
-        ["Stored", "Validated"].includes(run.Status) ? (
+        isWaiting(run) ? (
           <SetupPage run={run} onChange={reply.reload} />
         ) : (
           <BegunRun run={run} onChange={reply.reload} />

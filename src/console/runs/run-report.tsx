@@ -1,5 +1,6 @@
 import type { Run } from "../api/replies.js";
 import { useSearch } from "../api/use-search.js";
+import { rewordHint } from "../imports/reword-hint.js";
 import { Notice, Warnings } from "../parts/notice.js";
 import { Pager } from "../parts/pager.js";
 import { Table } from "../parts/table.js";
@@ -15,7 +16,7 @@ export function RunReport({ run, size }: { run: Run; size?: number }) {
   return (
     <>
       {(isUnderWay || run.Status === "Paused") && <RunProgress run={run} />}
-      {run.Error && <Notice tone="bad">{run.Error}</Notice>}
+      {run.Error && <Notice tone="bad">{run.Rows === 0 ? rewordHint(run.Error) : run.Error}</Notice>}
       <Warnings title={run.Kind === "undo" ? "What cannot be taken back" : undefined} warnings={run.Warnings} />
       {run.Status.startsWith("Validation") && <FileProblems id={run.ImportFileID} />}
       {run.Rows > 0 && !(run.DryRun && isUnderWay) && <AuditRows run={run} size={size} />}

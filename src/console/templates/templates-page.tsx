@@ -46,7 +46,7 @@ export function TemplatesPage() {
                   },
                   { title: "Key", cell: ({ Definition }) => Definition.Key?.join(", ") },
                   {
-                    title: "Mapped columns",
+                    title: "Map entries",
                     class: "number",
                     cell: ({ Definition }) => Object.keys(Definition.Map ?? {}).length,
                   },
