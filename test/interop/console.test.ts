@@ -89,7 +89,7 @@ test("a file picked by keyboard, whose dates read two ways, makes a new table on
     buffer: Buffer.from(lines("Code,Day,Skip", "007,03/04/2025,x")),
   });
   await page.getByLabel("Import into").selectOption("new");
-  await sees(main(page), "read two ways");
+  await sees(main(page), "Set “Date format” to dd/MM/yyyy or MM/dd/yyyy.");
   await page.getByLabel("Date format").fill("dd/MM/yyyy");
   await page.keyboard.press("Enter");
   await page.getByLabel("Where Skip goes").selectOption("");

@@ -85,7 +85,8 @@ export function ColumnMap({ inspection, setup, onChange }: ColumnMapProps) {
     <>
       <div class="row spread">
         <p class="quiet">
-          {countOf(inspection.Rows, "row")}.{" "}
+          {countOf(inspection.Rows, "row")}
+          {inspection.OtherSheets && ` on the first of ${inspection.OtherSheets.length + 1} sheets`}.{" "}
           {isMatched || isNew
             ? `${used} of ${countOf(Columns.length, "column")} will be imported.`
             : `${countOf(Columns.length, "column")}.`}

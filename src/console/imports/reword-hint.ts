@@ -11,6 +11,8 @@ export function rewordHint(text: string): string {
   return text
     .replace(/ \(Source\.\w+ in a template\)/g, "")
     .replace(/\b(P|p)ass (?=--)/g, (_, first) => (first === "P" ? "Set " : "set "))
+    .replace(/(?<=(--[a-z-]+) .+ or )\1 /g, "")
+    .replace(/(?<=[Ss]et --[a-z-]+) (?!with |if |or )/g, " to ")
     .replace(/(?<= )--([a-z][a-z-]+)/g, (_, flag) => `“${settingLabel(flag)}”`);
 }
 

@@ -5,6 +5,7 @@ import type { Run } from "../api/replies.js";
 import { useAction } from "../api/use-action.js";
 import { useReply } from "../api/use-reply.js";
 import { Badge } from "../parts/badge.js";
+import { TextField } from "../parts/fields.js";
 import { Notice, ProblemNotice, Warnings } from "../parts/notice.js";
 import { Card, Page } from "../parts/page.js";
 import { linkTo } from "../route.js";
@@ -91,6 +92,14 @@ export function SetupPage({ run, onChange }: { run: Run; onChange(): void }) {
           <Notice>
             Each file in this archive becomes a run of its own. Its columns match by name, or as the template says.
           </Notice>
+        )}
+        {(isArchive || !canInspect) && ["table", "new"].includes(setup.kind) && (
+          <TextField
+            label="Key"
+            hint="The columns that identify a record, such as Email. Without one, every row is added."
+            value={setup.typedKey}
+            onChange={(typedKey) => setSetup({ ...setup, typedKey })}
+          />
         )}
         {inspection && <ColumnMap inspection={inspection} setup={setup} onChange={setSetup} />}
         <ProblemNotice problem={rewordProblem(problem)} />

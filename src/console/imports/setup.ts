@@ -15,6 +15,7 @@ export interface Inspection {
   readonly Rows: number;
   readonly Columns: readonly FileColumn[];
   readonly FirstRows: readonly (readonly (string | null)[])[];
+  readonly OtherSheets?: readonly { readonly Rows: number }[];
   readonly Destinations: readonly string[];
   readonly Warnings: readonly string[];
   readonly Refusal: Problem | null;
@@ -38,10 +39,12 @@ export interface Setup {
   readonly choices: readonly ColumnChoice[];
 
   readonly key: readonly FileColumn[];
+  /** For a file whose columns cannot be shown. */
+  readonly typedKey: string;
   readonly source: Readonly<Record<string, string>>;
 }
 
-export const blankSetup: Setup = { kind: "none", name: "", choices: [], key: [], source: {} };
+export const blankSetup: Setup = { kind: "none", name: "", choices: [], key: [], typedKey: "", source: {} };
 
 const choiceOf = ({ choices }: Setup, { Name }: FileColumn): ColumnChoice | undefined =>
   choices.find(({ column }) => column.Name === Name);
@@ -82,14 +85,16 @@ const unlessEmpty = <Whole extends object>(whole: Whole): Whole | undefined =>
 
 /** The fields of a template that does the same. */
 export function templateOf(setup: Setup) {
-  const { kind, name, choices, key, source } = setup;
+  const { kind, name, choices, key, typedKey, source } = setup;
   const mapped = choices.flatMap(({ column, destination }) =>
     destination ? [[destination, column.Placeholder] as const] : [],
   );
   const ignored = choices.filter(({ destination, matchesByName }) => destination === null || matchesByName);
   return {
     Class: kind === "table" || kind === "new" ? name.trim() : undefined,
-    Key: unlessEmpty(key.map((column) => destinationOf(setup, column) ?? column.Name)),
+    Key: typedKey.trim()
+      ? typedKey.split(",")
+      : unlessEmpty(key.map((column) => destinationOf(setup, column) ?? column.Name)),
     Source: unlessEmpty(Object.fromEntries(Object.entries(source).filter(([, value]) => value !== ""))),
     Map: unlessEmpty(Object.fromEntries(mapped)),
     Ignore: unlessEmpty(ignored.map(({ column }) => column.Name)),

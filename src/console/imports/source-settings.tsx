@@ -34,10 +34,6 @@ export function SourceSettings({ source, inspection, areNeeded, onChange }: Sour
   useEffect(() => {
     if (areNeeded) setIsOpen(true);
   }, [areNeeded]);
-  function submit(event: Event): void {
-    event.preventDefault();
-    onChange(typed);
-  }
   const detected = (name: string): string | undefined => {
     const value = name === "Columns" ? undefined : inspection?.[name];
     return value === undefined ? undefined : `Detected: ${textOf(value).replace("\t", "tab")}`;
@@ -45,8 +41,11 @@ export function SourceSettings({ source, inspection, areNeeded, onChange }: Sour
   return (
     <details open={isOpen} onToggle={(event) => setIsOpen(event.currentTarget.open)}>
       <summary>Source settings</summary>
-      <form class="stack" onSubmit={submit}>
-        <p class="quiet">A blank setting is detected from the file, or taken from the template.</p>
+      <fieldset class="stack" aria-label="Source settings" onChange={() => onChange(typed)}>
+        <p class="quiet">
+          The file is read again when you leave a field or press Enter. A blank setting is detected, or is the
+          template's.
+        </p>
         <div class="field-grid">
           {Object.entries(settings).map(([name, choices]) => (
             <TextField
@@ -59,12 +58,7 @@ export function SourceSettings({ source, inspection, areNeeded, onChange }: Sour
             />
           ))}
         </div>
-        <div>
-          <button type="submit" class={typed === source ? undefined : "primary"}>
-            Read with these settings
-          </button>
-        </div>
-      </form>
+      </fieldset>
     </details>
   );
 }

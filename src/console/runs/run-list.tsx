@@ -8,7 +8,7 @@ import { Pager } from "../parts/pager.js";
 import { Table } from "../parts/table.js";
 import { Time } from "../parts/values.js";
 import { OutcomeSummary } from "./outcome-counts.js";
-import { isActive, linkToRun } from "./use-run.js";
+import { isActive, isWaiting, linkToRun } from "./use-run.js";
 
 export const realRuns: Filter = ["DryRun", "=", "false"];
 
@@ -52,15 +52,7 @@ export function RunList({ filters, empty, advice, size, version }: RunListProps)
                   ),
                 },
                 { title: "Status", class: "fit", cell: ({ Status }) => <Badge status={Status} /> },
-                {
-                  title: "Rows",
-                  cell: (run) =>
-                    run.Status === "Stored" ? (
-                      <span class="quiet">Waits to be set up</span>
-                    ) : (
-                      <OutcomeSummary report={run} />
-                    ),
-                },
+                { title: "Rows", cell: (run) => <RunOutcome run={run} /> },
                 { title: "By", class: "fit", cell: ({ CreatedBy }) => CreatedBy },
                 { title: "Begun", class: "fit quiet", cell: ({ CreatedDate }) => <Time value={CreatedDate} /> },
               ]}
@@ -70,5 +62,14 @@ export function RunList({ filters, empty, advice, size, version }: RunListProps)
         )
       }
     </Loaded>
+  );
+}
+
+function RunOutcome({ run }: { run: Run }) {
+  if (isWaiting(run)) return <span class="quiet">Waits to be set up</span>;
+  return run.Error && run.Rows === 0 ? (
+    <span class="clamped brief failed">{run.Error}</span>
+  ) : (
+    <OutcomeSummary report={run} />
   );
 }

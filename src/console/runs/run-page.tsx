@@ -6,7 +6,7 @@ import { useSearch } from "../api/use-search.js";
 import { SetupPage } from "../imports/setup-page.js";
 import { Badge } from "../parts/badge.js";
 import { Loaded } from "../parts/loaded.js";
-import { Notice, ProblemNotice } from "../parts/notice.js";
+import { Empty, Notice, ProblemNotice } from "../parts/notice.js";
 import { Card, Page } from "../parts/page.js";
 import { Time } from "../parts/values.js";
 import { linkTo } from "../route.js";
@@ -23,6 +23,13 @@ export function RunPage({ id }: { id: string }) {
   useEffect(() => {
     if (address) location.replace(address);
   }, [address]);
+  if (reply.problem?.Code === "not_found") {
+    return (
+      <Page title={`Run ${id}`} back={["Runs", linkTo(["runs"])]}>
+        <Empty title="No such run">It does not exist, or this token cannot see it.</Empty>
+      </Page>
+    );
+  }
   return (
     <Loaded reply={reply}>
       {(run) =>
