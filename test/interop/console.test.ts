@@ -28,7 +28,7 @@ beforeAll(() =>
     balance numeric(30, 2), joined date)`),
 );
 beforeEach(() =>
-  db.sql(`truncate person restart identity; insert into person (email, last_name, state, balance)
+  db.sql(`truncate person restart identity cascade; insert into person (email, last_name, state, balance)
     values ('ada@example.com', 'Abbott', 'MA', 12345678901234567890.10), ('bo@example.com', 'Brandt', 'NH', 2)`),
 );
 
@@ -97,6 +97,8 @@ test("a file picked by keyboard, whose dates read two ways, makes a new table on
   await sees(main(page), /Complete Import \d+/);
   expect(await db.sql("select * from visits")).toEqual([expect.objectContaining({ Code: "007", Day: "2025-04-03" })]);
   expect(Object.keys((await db.sql("select * from visits"))[0])).not.toContain("Skip");
+  await page.getByRole("link", { name: "Visits 1" }).click();
+  await sees(main(page), /007\s+Day\s+2025-04-03/);
 });
 
 test("an operation is previewed and applied to selected records now, and to all matching ones by the queue", async () => {
@@ -141,6 +143,22 @@ test("a run shows its rate and time left, and is paused, resumed and cancelled",
   await press(page, "Cancel the run");
   await sees(main(page), /Cancelled Import/);
   expect(await db.statuses({ ImportFileID })).toEqual(expect.arrayContaining(["Paused", "Cancelled"]));
+});
+
+test("failed rows are retried, and an undo says what it cannot take back before it starts", async () => {
+  workForTest(db.engine);
+  await db.sql("create table pet (name text primary key, person_id int references person)");
+  const template = { Class: "Pet", EndImport: "Message/Save?Subject=Done" };
+  const { ImportFileID } = await db.import("pets.csv", lines("name,person_id", "Rex,3"), { template });
+  await db.sql("insert into person (email) values ('cy@example.com')");
+  const page = await open(`#/runs/${ImportFileID}`);
+  await press(page, "Retry failed rows");
+  await sees(main(page), /Complete Import.*1\s+Created/s);
+  await press(page, "Undo…");
+  await sees(page.getByRole("dialog"), /What cannot be taken back\s+What "Message\/Save.*Deleted/s);
+  await page.keyboard.press("Escape");
+  await expect.poll(() => page.locator(":focus").innerText()).toBe("Undo…");
+  expect(await db.column("select name from pet")).toEqual(["Rex"]);
 });
 
 test("a package is installed with a click, its template edited, and a schedule switched off", async () => {

@@ -1,4 +1,4 @@
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { useAccess } from "../api/access.js";
 import type { Change, Outcome, Run } from "../api/replies.js";
 import { useSearch } from "../api/use-search.js";
@@ -29,6 +29,12 @@ export function AuditRows({ run, size }: { run: Run; size?: number }) {
     { ImportFileID: run.ImportFileID, Status: outcome },
     { size, version: run.Status, refreshAfter: () => (isActive(run) ? 2000 : undefined) },
   );
+  const { findClass, reload } = useAccess();
+  const hasNewClass = !run.DryRun && reply.data?.Items.some((row) => row.Object !== null && !findClass(row.Object));
+  // The run may have made its table.
+  useEffect(() => {
+    if (hasNewClass) reload();
+  }, [hasNewClass]);
   const whyNone = run.PrunedDate
     ? "The audit rows of this run have been pruned."
     : "This run keeps audit rows for its failures only.";

@@ -1,5 +1,4 @@
 import { useEffect } from "preact/hooks";
-import { useAccess } from "../api/access.js";
 import type { Run } from "../api/replies.js";
 import { useAction } from "../api/use-action.js";
 import { useSearch } from "../api/use-search.js";
@@ -44,7 +43,6 @@ export function RunPage({ id }: { id: string }) {
 }
 
 function BegunRun({ run, onChange }: { run: Run; onChange(): void }) {
-  const access = useAccess();
   const action = useAction();
   const undoes = useSearch<Run>(
     "ImportFile/Search",
@@ -52,11 +50,6 @@ function BegunRun({ run, onChange }: { run: Run; onChange(): void }) {
     { filters: [realRuns], version: run.Status },
   );
   const undo = undoes.reply.data?.Items[0];
-  const hasRows = run.Rows > 0;
-  // An import may have made its table.
-  useEffect(() => {
-    if (hasRows && run.Kind === "import") access.reload();
-  }, [hasRows]);
   const runLink = (id: number) => <a href={linkTo(["runs", id])}>run {id}</a>;
   return (
     <Page
@@ -82,7 +75,7 @@ function BegunRun({ run, onChange }: { run: Run; onChange(): void }) {
           Its undo is {runLink(undo.ImportFileID)}, which is {undo.Status}.
         </Notice>
       )}
-      {(hasRows || run.Error || !["Cancelled", "Duplicate"].includes(run.Status)) && (
+      {(run.Rows > 0 || run.Error || !["Cancelled", "Duplicate"].includes(run.Status)) && (
         <Card title="Rows">
           <RunReport run={run} />
         </Card>
