@@ -11,6 +11,8 @@ import type { Operation } from "./dispatch/operation.js";
 import { failedRowsOperation } from "./failed-rows/failed-rows-operation.js";
 import { importOperations } from "./imports/import-operations.js";
 import { inspectOperation } from "./inspect/inspect-operation.js";
+import { inboxOperations } from "./messages/inbox-operations.js";
+import { sendOperations } from "./messages/send-operations.js";
 import { packageOperations } from "./packages/package-operations.js";
 import { queueOperations } from "./queue/queue-operations.js";
 import { fileObjectOperations } from "./repositories/file-object-operations.js";
@@ -18,6 +20,8 @@ import { controlOperations } from "./runs/control-operations.js";
 import { processRow } from "./runs/process-row.js";
 import { pruneOperation } from "./runs/prune.js";
 import { rekey } from "./secrets/entry-secrets.js";
+import { postbackOperation } from "./services/postback-operation.js";
+import { requestOperations } from "./services/service-operation.js";
 import { templateOperations } from "./templates/template-operations.js";
 import { undoOperation } from "./undo/undo-operation.js";
 import { undoRowOperation } from "./undo/undo-row-operation.js";
@@ -43,6 +47,10 @@ export const builtInOperations: readonly Operation[] = [
   ...applyOperations,
   ...controlOperations,
   ...queueOperations,
+  ...sendOperations,
+  ...inboxOperations,
+  ...requestOperations,
+  postbackOperation,
   ...tokenOperations,
   ...fileObjectOperations,
   watchOperation,

@@ -28,6 +28,7 @@ export type ErrorCode =
   | "database_unavailable"
   | "database_refused"
   | "service_unavailable"
+  | "service_refused"
   | "repository_unavailable"
   | "repository_refused"
   | "schema_newer"

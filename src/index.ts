@@ -25,5 +25,6 @@ export type { WorkOptions } from "./queue/worker.js";
 export type { FileEntry, Repository, RepositoryType } from "./repositories/repository.js";
 export type { Report } from "./runs/run.js";
 export type { Status } from "./runs/statuses.js";
+export type { OutgoingRequest, ServiceReply, ServiceType } from "./services/service-type.js";
 export type { XsltFunction } from "./transforms/xslt-function.js";
 export type { WatchReply } from "./watch/watch-operation.js";

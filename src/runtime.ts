@@ -5,6 +5,7 @@ import type { ImportEngine } from "./imports/import-engine.js";
 import type { SortedPlugins } from "./plugins/sort-plugins.js";
 import type { RepositoryType } from "./repositories/repository.js";
 import type { SecretSource } from "./secrets/master-key.js";
+import type { ServiceType } from "./services/service-type.js";
 import type { NameIndex } from "./signatures/names.js";
 import type { Transformer } from "./transforms/transformer.js";
 
@@ -12,6 +13,7 @@ export interface RuntimeSettings extends Exposure {
   /** The most rows in a chunk, and so in a transaction. */
   readonly chunkRows: number;
   readonly keepDays?: number | undefined;
+  readonly publicUrl?: string | undefined;
   readonly transformSeconds: number;
   readonly packageFolders: readonly string[];
 }
@@ -26,6 +28,7 @@ export interface Runtime {
   readonly engines: NameIndex<ImportEngine>;
   readonly plugins: SortedPlugins;
   readonly repositoryTypes: readonly RepositoryType[];
+  readonly serviceTypes: NameIndex<ServiceType>;
   readonly secretSource: SecretSource;
   readonly transformer: Transformer;
   /** Tells whoever runs the process something that belongs to no one call. */

@@ -32,6 +32,7 @@ const configurationClasses = [
   "ConfigurationEntry",
   "ImportFileTemplate",
   "ImportFileMap",
+  "MessageTemplate",
   "Package",
   "PackageMigration",
   "HostKey",

@@ -9,13 +9,23 @@ export interface Principal {
   readonly tokenId?: number | undefined;
   /** Absent for an administrator. */
   readonly allow?: readonly string[] | undefined;
+  /** The record that its token stands for. */
+  readonly record?: { readonly object: string; readonly id: string } | undefined;
 }
 
 const readOperations = ["Search", "ListWhere", "SmartSearch", "Select", "Summary"];
-const readableTemplates = ["ImportFileTemplate", "ImportFileMap"];
+const readableTemplates = ["ImportFileTemplate", "ImportFileMap", "MessageTemplate"];
 
 /** The built-in classes in which any caller can follow its own work. */
-const followedClasses = ["ImportFile", "ImportFileQueue", "ImportFileProblem", "ImportLog", "Queue", "Schedule"];
+const followedClasses = [
+  "ImportFile",
+  "ImportFileQueue",
+  "ImportFileProblem",
+  "ImportLog",
+  "Queue",
+  "Schedule",
+  "ServiceRequest",
+];
 
 /** They tell a caller only of its own rights. */
 const openOperations = ["Token/Current", "ImportFile/ClassList"];

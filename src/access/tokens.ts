@@ -2,8 +2,10 @@ import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
 import { z } from "zod";
 import type { Session } from "../database/session.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
+import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { quoteValue, RowgateError } from "../errors.js";
+import { type MergeRecord, readMergeRecords } from "../messages/compose/merge-record.js";
 import type { Principal } from "./principal.js";
 
 /** A secret is 256 random bits, so a quick hash is enough. */
@@ -14,12 +16,14 @@ interface TokenRow {
   name: string;
   allow: string[] | null;
   revoked: boolean;
+  record: Principal["record"] | null;
 }
 
-const tokenColumns = "token_id as id, token as name, allow, revoked_date is not null as revoked";
+const tokenColumns = `token_id as id, token as name, allow, revoked_date is not null as revoked,
+  case when object is not null then json_build_object('object', object, 'id', object_id) end as record`;
 
-function toPrincipal({ id, name, allow }: TokenRow): Principal {
-  return { name, tokenId: id, allow: allow ?? undefined };
+function toPrincipal({ id, name, allow, record }: TokenRow): Principal {
+  return { name, tokenId: id, allow: allow ?? undefined, record: record ?? undefined };
 }
 
 export async function authenticate(secret: string, session: Session): Promise<Principal | undefined> {
@@ -47,10 +51,19 @@ const pattern = z
   .trim()
   .regex(/^(\*|[^/*]+)\/(\*|[^/*]+)$/, "it must be Class/Operation, with * for the whole of either");
 
+async function recordOf(className = "", id = "", context: CallContext): Promise<MergeRecord> {
+  if (!className || !id)
+    throw new RowgateError("bad_parameter", { message: "Object and ObjectID must be given together." });
+  const target = await context.catalogue.get(className);
+  const record = (await readMergeRecords(target, [id], context)).get(id);
+  if (record) return record;
+  throw new RowgateError("not_found", { message: `No ${target.name} has the ID ${quoteValue(id)}.` });
+}
+
 export const tokenOperations: readonly Operation[] = [
   builtInOperation({
     name: "Token/Create",
-    summary: "Make a token, and show its secret this once. With no Allow it is an administrator's.",
+    summary: "Make a token, and show its secret this once. With no Allow and no Object it is an administrator's.",
     effects: "database",
     repliesWithSecret: true,
     parameters: z.object({
@@ -61,12 +74,19 @@ export const tokenOperations: readonly Operation[] = [
         .pipe(z.array(pattern))
         .optional()
         .describe("What it may call, such as Contact/* or */Search."),
+      Object: z.string().optional().describe("The class of a record that it stands for, and whose inbox it can read."),
+      ObjectID: z.string().optional(),
     }),
-    async run({ Token, Allow }, { session }) {
+    async run({ Token, Allow: given, Object: className, ObjectID }, context) {
+      const { session } = context;
+      const record =
+        className === undefined && ObjectID === undefined ? undefined : await recordOf(className, ObjectID, context);
+      const Allow = record ? [...new Set([...(given ?? []), "Message/Inbox", "Message/Read"])] : given;
       const Secret = `rg_${randomBytes(32).toString("base64url")}`;
       const [made] = await session.query<{ id: number }>(
-        "insert into rowgate.token (token, sha256, allow) values ($1, $2, $3) on conflict do nothing returning token_id as id",
-        [Token, hashOf(Secret).toString("hex"), Allow],
+        `insert into rowgate.token (token, sha256, allow, object, object_id) values ($1, $2, $3, $4, $5)
+         on conflict do nothing returning token_id as id`,
+        [Token, hashOf(Secret).toString("hex"), Allow, record?.name, record?.id],
       );
       if (made) return { TokenID: made.id, Token, Secret, Allow: Allow ?? null };
       throw new RowgateError("record_refused", {

@@ -34,6 +34,7 @@ export async function queryRows(
   if (
     operation.effects !== "read" &&
     (reach.builtIn ||
+      operation.commitsItself ||
       ["save", "insert", "update", "delete"].includes(looseName(operation.name)) ||
       !operation.className)
   )

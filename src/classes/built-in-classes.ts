@@ -8,6 +8,8 @@ export interface BuiltInClass extends ClassSettings {
   readonly primaryKey?: readonly string[];
   /** Its `Object` and `ObjectID` must name a record. */
   readonly attachable?: boolean;
+  /** Columns that only Rowgate writes. */
+  readonly ownColumns?: readonly string[];
 }
 
 export const builtInClasses: readonly BuiltInClass[] = [
@@ -34,7 +36,28 @@ export const builtInClasses: readonly BuiltInClass[] = [
   },
   { name: "ImportFileMap", relation: "import_file_map", Key: ["ImportFileTemplateID", "ImportFileMap"] },
   { name: "Attachment", relation: "attachment", attachable: true, HiddenColumns: ["TokenID"] },
-  { name: "Message", relation: "message", attachable: true, Label: "Subject" },
+  {
+    name: "Message",
+    relation: "message",
+    attachable: true,
+    Label: "Subject",
+    ownColumns: ["Status", "Error", "MailAccount", "InternetMessageID", "SentDate"],
+  },
+  {
+    name: "MessageRecipient",
+    relation: "message_recipient",
+    attachable: true,
+    Key: ["MessageID", "Object", "ObjectID"],
+  },
+  { name: "MessageTemplate", relation: "message_template", Key: ["MessageTemplate"] },
+  {
+    name: "ServiceRequest",
+    relation: "service_request",
+    ReadOnly: true,
+    Label: "Service",
+    HiddenColumns: ["PostbackToken", "PostbackSha256"],
+  },
+  { name: "ServicePostback", relation: "service_postback", ReadOnly: true },
   {
     name: "ConfigurationEntry",
     relation: "configuration_entry",

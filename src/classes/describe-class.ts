@@ -38,6 +38,7 @@ export async function describeClass(
     name: nameOf(row),
     position,
     hidden: hidden.has(row),
+    ...(entry.builtIn?.ownColumns?.includes(nameOf(row)) && { computed: true }),
   }));
   const columnIndex = NameIndex.of(columns);
   const byNumber = new Map(relation.columns.map((row, position) => [row.number, columns[position]]));

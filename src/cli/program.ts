@@ -172,6 +172,8 @@ export function createProgram(): Command {
       "such as 'Contact/*' or '*/Search'; repeatable (default: an administrator)",
       (pattern: string, earlier: string[] = []) => [...earlier, pattern],
     )
+    .option("--object <class>", "with --object-id, the record that it stands for, whose inbox it can read")
+    .option("--object-id <id>")
     .option("--json", "print JSON")
     .action(async (action, name, _flags, command) =>
       (await import("./token-command.js")).tokenCommand(action, name, command.optsWithGlobals()),

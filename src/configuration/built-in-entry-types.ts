@@ -1,6 +1,8 @@
 import { filterSql } from "../classes/search/filters.js";
 import { quoteValue, RowgateError } from "../errors.js";
+import { mailAccountFields } from "../messages/mail-account-fields.js";
 import { describeFileObject } from "../repositories/file-objects.js";
+import { checkService, describeService } from "../services/service-settings.js";
 import { splitEntryKey, storedDocuments } from "./entry-store.js";
 import { classFields, credentialFields, type EntryType, filterFields, statementFields } from "./entry-types.js";
 import { checkStatement } from "./statement-operation.js";
@@ -18,6 +20,8 @@ export const entryTypes: readonly EntryType[] = [
   },
   { name: "FileObject", holdsSecrets: true, describe: describeFileObject },
   { name: "Credential", holdsSecrets: true, fields: credentialFields },
+  { name: "MailAccount", holdsSecrets: true, fields: mailAccountFields },
+  { name: "Service", holdsSecrets: true, describe: describeService, check: checkService },
   { name: "Statement", fields: statementFields, textField: "Sql", check: checkStatement },
   {
     name: "Filter",

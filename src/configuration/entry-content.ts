@@ -4,9 +4,9 @@ import { quoteValue, RowgateError } from "../errors.js";
 import { elementData, parseXmlText } from "../imports/engines/item-tree.js";
 import { purposeOf } from "../secrets/entry-secrets.js";
 import { masterKey } from "../secrets/master-key.js";
-import { isEnvironmentReference } from "../secrets/secret-fields.js";
+import { hiddenValue, isEnvironmentReference } from "../secrets/secret-fields.js";
 import { type ItemNode, isNested, type Value } from "../signatures/call.js";
-import { NameIndex, suggestNames } from "../signatures/names.js";
+import { looseName, NameIndex, suggestNames } from "../signatures/names.js";
 import { describeIssue, isFields, listProblems, respellFields } from "../templates/field-types.js";
 import { parseDefinition } from "../templates/parse-template.js";
 import { entryTypes } from "./built-in-entry-types.js";
@@ -73,7 +73,7 @@ export async function readFields(
   return checkFields(expanded, schema, origin, true);
 }
 
-/** With `asStored`, a field that refers to the environment is let through as it is. */
+/** With `asStored`, a field that refers to the environment, or stands for a stored secret, is let through as it is. */
 export function checkFields(
   fields: unknown,
   schema: z.ZodObject | undefined,
@@ -82,9 +82,16 @@ export function checkFields(
 ): Record<string, unknown> {
   const problems: string[] = [];
   const given: Record<string, unknown> = Object(schema ? respellFields(fields, schema, "", problems) : fields);
-  const deferred = Object.entries(given).filter(([, value]) => asStored && isEnvironmentReference(value));
+  const isDeferred = (path: readonly PropertyKey[]): boolean => {
+    const value = path.reduce<unknown>(
+      (within, name) =>
+        Object.entries(Object(within)).find(([each]) => looseName(each) === looseName(String(name)))?.[1],
+      given,
+    );
+    return asStored && (isEnvironmentReference(value) || value === hiddenValue);
+  };
   const parsed = schema?.safeParse(isFields(fields) ? given : fields) ?? { data: given, error: undefined };
-  const issues = parsed.error?.issues.filter(({ path: [name] }) => !deferred.some(([each]) => each === name)) ?? [];
+  const issues = parsed.error?.issues.filter(({ path }) => !isDeferred(path)) ?? [];
   if (issues.length === 0 && problems.length === 0) return parsed.data ?? given;
   throw new RowgateError("bad_configuration", {
     message: listProblems(origin, [...problems, ...issues.map(describeIssue)]),

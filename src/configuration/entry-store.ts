@@ -1,5 +1,6 @@
 import type { Session } from "../database/session.js";
 import { quoteValue, RowgateError } from "../errors.js";
+import type { ServiceSettings } from "../services/service-fields.js";
 import { looseName, suggestNames } from "../signatures/names.js";
 import type { ClassSettings, FilterSettings, StatementSettings } from "./entry-types.js";
 
@@ -13,6 +14,7 @@ export interface ClassConfiguration {
   readonly Class: readonly Entry<ClassSettings>[];
   readonly Statement: readonly Entry<StatementSettings>[];
   readonly Filter: readonly Entry<FilterSettings>[];
+  readonly Service: readonly Entry<ServiceSettings>[];
 }
 
 export async function readClassConfiguration(session: Session): Promise<ClassConfiguration> {
@@ -20,13 +22,14 @@ export async function readClassConfiguration(session: Session): Promise<ClassCon
     "rowgate_configuration",
     `select configuration_type as type,
        json_agg(json_build_object('key', configuration_key, 'settings', configuration_json) order by configuration_key) as entries
-     from rowgate.configuration_entry where configuration_type in ('Class', 'Statement', 'Filter') group by 1`,
+     from rowgate.configuration_entry where configuration_type in ('Class', 'Statement', 'Filter', 'Service') group by 1`,
     [],
   );
   return {
     Class: [],
     Statement: [],
     Filter: [],
+    Service: [],
     ...Object.fromEntries(rows.map(({ type, entries }) => [type, entries])),
   };
 }

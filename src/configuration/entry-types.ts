@@ -41,6 +41,7 @@ const secretNames = [
   "AccessKeyId",
   "SecretAccessKey",
   "SessionToken",
+  "Token",
   "Account",
   "AccountKey",
   "SasToken",

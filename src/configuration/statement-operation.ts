@@ -17,17 +17,8 @@ const recordWrites = ["save", "insert", "update", "delete"];
 /** A statement that replaces a write can return its row's outcome in a column of this name. */
 const statusColumn = "rowgatestatus";
 
-const operationsByConfiguration = new WeakMap<object, Operation[]>();
-
-export async function storedOperations({ catalogue }: CallContext): Promise<Operation[]> {
-  const configuration = await catalogue.configuration();
-  const operations = operationsByConfiguration.get(configuration) ?? configuration.Statement.map(statementOperation);
-  operationsByConfiguration.set(configuration, operations);
-  return operations;
-}
-
 /** A stored statement as an operation of its class. */
-function statementOperation({ key, settings }: Entry<StatementSettings>): Operation {
+export function statementOperation({ key, settings }: Entry<StatementSettings>): Operation {
   const { className, name } = splitEntryKey(key);
   const parts = splitSql(settings.Sql);
   const isQuery =

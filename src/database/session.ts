@@ -111,6 +111,10 @@ export class Session {
     }
   }
 
+  get inTransaction(): boolean {
+    return this.#depth > 0;
+  }
+
   /** A knex instance that runs on this connection, inside whatever transaction is open. */
   get knex(): Knex {
     this.#knex ??= knexOn(

@@ -89,7 +89,8 @@ export async function callNow<T>(
   consume: (reply: unknown) => Promise<T>,
 ): Promise<T> {
   const { session, runtime, caller } = context;
-  const { commitsItself, effects } = resolved.operation;
+  const { commitsItself, effects, afterCommit } = resolved.operation;
+  const followsCommit = afterCommit && !session.inTransaction && !context.notCalled;
   const run = async (): Promise<unknown> =>
     readablePart(await runtime.dispatcher.call(call, context), resolved, caller);
   const repeatable = effects === "database" && !caller.upload && !commitsItself;
@@ -99,7 +100,7 @@ export async function callNow<T>(
       if (commitsItself) return await consume(await run());
       const work = async (): Promise<() => Promise<T>> => {
         const reply = await run();
-        if (!isStreamed(reply)) return () => consume(reply);
+        if (!isStreamed(reply)) return async () => consume(followsCommit ? await afterCommit(reply, context) : reply);
         const result = await consume(reply);
         return async () => result;
       };

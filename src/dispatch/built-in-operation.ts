@@ -8,7 +8,10 @@ import type { Operation, PreparedCall } from "./operation.js";
 export const idParameter = z.int32().positive();
 
 interface BuiltInDefinition<Schema extends z.ZodObject>
-  extends Pick<Operation, "summary" | "effects" | "commitsItself" | "takesFile" | "repliesWithSecret"> {
+  extends Pick<
+    Operation,
+    "summary" | "effects" | "commitsItself" | "takesFile" | "repliesWithSecret" | "takesSecrets" | "afterCommit"
+  > {
   /** `Class/Operation`. */
   readonly name: string;
   readonly parameters: Schema;

@@ -55,6 +55,8 @@ export interface CallContext {
   readonly order: OrderGuard;
   /** A call must pass every one of these. */
   readonly restrictions: readonly Restriction[];
+  /** The run whose rows are being called. */
+  readonly runId?: number | undefined;
   /** The template of the run whose rows are being called. */
   readonly template?: Template | undefined;
   /** What those rows' writes must leave in the audit, besides their earlier values. */

@@ -21,6 +21,7 @@ const mostPrepared = 500;
 /** Every call, wherever it comes from, reaches its operation through here, and is checked against its restrictions. */
 export class Dispatcher {
   readonly #builtIn: readonly Operation[];
+  readonly #longNames = new Set<string>();
   readonly #plugins: readonly Operation[];
   readonly #stored: (context: CallContext) => Promise<readonly Operation[]>;
 
@@ -33,20 +34,23 @@ export class Dispatcher {
     this.#builtIn = builtIn;
     this.#plugins = plugins;
     this.#stored = stored;
+    this.#noteLong(builtIn);
   }
 
   async operations(context: CallContext): Promise<Operation[]> {
-    return [...this.#builtIn, ...this.#plugins, ...(await this.#stored(context))];
+    const stored = await this.#stored(context);
+    this.#noteLong(stored);
+    return [...this.#builtIn, ...this.#plugins, ...stored];
   }
 
-  /** Whether the call may wait for a whole run. Pause and Cancel must get through while others do. */
+  #noteLong(operations: readonly Operation[]): void {
+    for (const { commitsItself, name } of operations) if (commitsItself) this.#longNames.add(looseName(name));
+  }
+
+  /** Whether the call may wait for a whole run, or for a vendor. Pause and Cancel must get through while others do. */
   mayTakeLong({ operation }: CallShape): boolean {
     const name = looseName(operation);
-    return (
-      name !== "pause" &&
-      name !== "cancel" &&
-      this.#builtIn.some((each) => each.commitsItself && looseName(each.name) === name)
-    );
+    return name !== "pause" && name !== "cancel" && this.#longNames.has(name);
   }
 
   /** The operations of a class by each of their names. There are none when there is no such class. */

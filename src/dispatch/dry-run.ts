@@ -17,6 +17,7 @@ export function unlessPreviewed(
     ...call,
     runMany: undefined,
     runOne: undefined,
+    runOutside: undefined,
     async run(values, context) {
       const problems = (await call.check?.(values, context)) ?? [];
       if (problems.length > 0) throw joinProblems(problems);

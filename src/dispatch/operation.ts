@@ -31,6 +31,16 @@ export interface PreparedCall {
   runMany?: ((rows: readonly CallRow[], context: CallContext) => Promise<Outcome[]>) | undefined;
   /** Runs one row of an operation that has no `runMany`. Without this, `run` does, and the row is `Applied`. */
   runOne?: ((values: readonly Value[], context: CallContext) => Promise<Outcome>) | undefined;
+  /**
+   * Runs rows before their transaction is opened, which then only records these outcomes. After a kill it is called again,
+   * with the same keys.
+   */
+  runOutside?:
+    | ((
+        rows: readonly { values: readonly Value[]; idempotencyKey: string }[],
+        context: CallContext,
+      ) => Promise<Outcome[]>)
+    | undefined;
   /** See `Operation.concurrency`. */
   readonly concurrency?: number | undefined;
   /** Whether these values say which record they are about. */
@@ -62,6 +72,8 @@ export interface Operation {
   readonly commitsItself?: boolean;
   /** It reads the file that came with the call. */
   readonly takesFile?: boolean;
+  /** Follows the commit of a top-level call, and gives the reply in place of `reply`. */
+  afterCommit?(reply: unknown, context: CallContext): Promise<unknown>;
   /** `target` is absent for a class that is no table. Throws for a parameter that it does not know. */
   prepare(shape: CallShape, target: ClassDefinition | undefined, context: CallContext): Promise<PreparedCall>;
 }

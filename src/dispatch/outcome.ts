@@ -27,6 +27,8 @@ export interface Change {
 export interface Outcome extends Change {
   /** Why it failed or was skipped. */
   readonly error?: RowgateError | undefined;
+  /** For the run's report, which has each warning once. */
+  readonly warning?: string | undefined;
   /** Every record that the row wrote, in order, where there is more to say than the above. */
   readonly changes?: readonly Change[] | undefined;
 }

@@ -10,11 +10,15 @@ import { streamReply } from "./reply/stream-reply.js";
 import { acceptedFormat, namedFormat } from "./request/accepted-format.js";
 import { readCall } from "./request/read-call.js";
 import type { Services } from "./routes.js";
+import { postbackOf, servePostback } from "./serve-postback.js";
 import { confirmationForm } from "./sign-in/confirmation-form.js";
 import { identifyCaller } from "./sign-in/identify-caller.js";
 
 /** Runs, queues or schedules the call that a request spells. */
-export async function serveCall(exchange: Exchange, { engine }: Services): Promise<void> {
+export async function serveCall(exchange: Exchange, services: Services): Promise<void> {
+  const postback = postbackOf(exchange);
+  if (postback) return servePostback(postback, exchange, services);
+  const { engine } = services;
   const { method, headers } = exchange.request;
   const page = consolePageFor(exchange);
   if (page !== undefined) return redirect(exchange, page);

@@ -1,5 +1,6 @@
 import { badValue, describeParameter } from "../classes/convert-value.js";
 import { RowgateError } from "../errors.js";
+import { cellEscapeOf, type Escape } from "../messages/cell-escapes.js";
 import { type CallShape, isBlank, type Parameter, type Scalar, textOf } from "../signatures/call.js";
 import { listNames } from "../signatures/names.js";
 import {
@@ -89,20 +90,30 @@ export function usedColumns({ rules }: Pick<CallPlan, "rules">): Set<number> {
 
 type Reader = (cells: readonly Cell[]) => Scalar;
 
-export function callMaker({ shape, rules, hasNulls }: CallPlan): Translate {
-  const patternReader = (pattern: BoundPattern, followsBlanks = false): Reader => {
+export function callMaker({ shape: planned, rules, hasNulls }: CallPlan): Translate {
+  const absent = hasNulls ? null : undefined;
+  const patternReader = (pattern: BoundPattern, followsBlanks = false, escapeCell?: Escape): Reader => {
     const [only] = pattern;
-    const absent = hasNulls ? null : undefined;
-    if (pattern.length === 1 && typeof only === "number") return (cells) => cells[only] ?? absent;
+    if (pattern.length === 1 && typeof only === "number" && !escapeCell) return (cells) => cells[only] ?? absent;
     const fill = followsBlanks ? fillAroundBlanks : fillPattern;
-    return (cells) => fill(pattern, (position) => cells[position] ?? absent);
+    return (cells) => fill(pattern, (position) => escaped(cells[position] ?? absent, escapeCell));
   };
-  const readers = shape.parameters.map((parameter, index) =>
+  const escapes = planned.parameters.map(({ name }) => cellEscapeOf(planned, name));
+  const parameters = planned.parameters.map(
+    (each, index): Parameter => (escapes[index] ? { ...each, escaped: true } : each),
+  );
+  const shape = escapes.some(Boolean) ? { ...planned, parameters } : planned;
+  const readers = parameters.map((parameter, index) =>
     ruleReader(rules[index] ?? { value: [] }, parameter, (pattern) =>
-      patternReader(pattern, rules[index]?.followsBlanks),
+      patternReader(pattern, rules[index]?.followsBlanks, escapes[index]),
     ),
   );
   return (cells) => ({ shape, values: readers.map((read) => read(cells)) });
+}
+
+function escaped(cell: Scalar, escapeCell: Escape | undefined): Scalar {
+  if (!escapeCell || !cell || (typeof cell === "object" && cell.kind === "error")) return cell;
+  return escapeCell(textOf(cell) ?? "");
 }
 
 function ruleReader(rule: ValueRule, parameter: Parameter, patternReader: (pattern: BoundPattern) => Reader): Reader {

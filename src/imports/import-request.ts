@@ -140,7 +140,7 @@ export async function unattendedTemplate(
 export async function createImport(
   parameters: ImportParameters,
   context: CallContext,
-  origin: Pick<RunRequest, "packageName" | "watch" | "dryRun"> = {},
+  origin: Pick<RunRequest, "packageName" | "watch" | "dryRun" | "parameters"> = {},
 ): Promise<Run> {
   const { session, caller } = context;
   const settings = await settingsOf(parameters, undefined, context);

@@ -16,6 +16,8 @@ export interface EngineOptions {
   /** The master key of stored secrets. `ROWGATE_SECRET` when absent. */
   secret?: string | undefined;
   plugins?: readonly Plugin[] | undefined;
+  /** Where vendors reach `rowgate serve`, with any base path. `ROWGATE_PUBLIC_URL` when absent. */
+  publicUrl?: string | undefined;
   /** Folders that hold packages of your own. */
   packageFolders?: readonly string[] | undefined;
   /** How long a stylesheet or a schema may take over a document, or over a batch of records. 60 when absent. */
@@ -37,6 +39,7 @@ const optionsSchema = z.strictObject({
   classes: z.array(z.string()).optional(),
   secret: z.string().optional(),
   plugins: z.array(z.unknown()).default([]),
+  publicUrl: z.url({ protocol: /^https?$/ }).optional(),
   packageFolders: z.array(z.string()).default([]),
   transformSeconds: z.number().positive().default(60),
   keepDays: z.number().min(0).max(36_500).optional(),
@@ -64,6 +67,7 @@ export function resolveOptions(options: EngineOptions): ResolvedOptions {
   return {
     ...parsed.data,
     database: database || process.env.DATABASE_URL || undefined,
+    publicUrl: parsed.data.publicUrl || process.env.ROWGATE_PUBLIC_URL || undefined,
     home: resolve(home || process.env.ROWGATE_HOME || ".rowgate"),
     log,
   };

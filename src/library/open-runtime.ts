@@ -1,5 +1,5 @@
 import { builtInOperations } from "../built-in-operations.js";
-import { storedOperations } from "../configuration/statement-operation.js";
+import { storedOperations } from "../configuration/stored-operations.js";
 import { Database } from "../database/database.js";
 import { toRowgateError } from "../database/database-errors.js";
 import { migrate } from "../database/migrate.js";
@@ -17,6 +17,8 @@ import { memoryType } from "../repositories/memory/memory-type.js";
 import { s3Type } from "../repositories/s3/s3-type.js";
 import { sftpType } from "../repositories/sftp/sftp-type.js";
 import type { Runtime } from "../runtime.js";
+import { httpService } from "../services/http-service.js";
+import type { ServiceType } from "../services/service-type.js";
 import { NameIndex } from "../signatures/names.js";
 import { Transformer } from "../transforms/transformer.js";
 import type { ResolvedOptions } from "./engine-options.js";
@@ -59,6 +61,7 @@ export async function openRuntime(options: ResolvedOptions): Promise<{ runtime: 
       azureType,
       ...plugins.repositories,
     ],
+    serviceTypes: NameIndex.of<ServiceType>([httpService, ...plugins.services]),
     secretSource: {
       secret: options.secret || process.env.ROWGATE_SECRET || undefined,
       embeddedHome: options.database ? undefined : options.home,

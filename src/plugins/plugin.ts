@@ -4,6 +4,7 @@ import type { Effects } from "../dispatch/operation.js";
 import type { FileFormat } from "../formats/file-format.js";
 import type { Item } from "../output/reply-data.js";
 import type { RepositoryType } from "../repositories/repository.js";
+import type { ServiceType } from "../services/service-type.js";
 import type { ParameterValues } from "../signatures/parse-request.js";
 import type { XsltFunction } from "../transforms/xslt-function.js";
 
@@ -62,7 +63,7 @@ export interface EnginePlugin {
 }
 
 // biome-ignore lint/suspicious/noExplicitAny: a list holds plug-ins with different schemas
-type WithSchema = OperationPlugin<any> | RepositoryType<any>;
+type WithSchema = OperationPlugin<any> | RepositoryType<any> | ServiceType<any>;
 
 export type Plugin = WithSchema | SaveHook | FileFormat | EnginePlugin | XsltFunction | readonly Plugin[];
 

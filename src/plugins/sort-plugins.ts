@@ -1,6 +1,7 @@
 import { RowgateError } from "../errors.js";
 import type { FileFormat } from "../formats/file-format.js";
 import type { RepositoryType } from "../repositories/repository.js";
+import type { ServiceType } from "../services/service-type.js";
 import type { XsltFunction } from "../transforms/xslt-function.js";
 import type { EnginePlugin, OperationPlugin, SaveHook } from "./plugin.js";
 
@@ -9,6 +10,7 @@ export interface SortedPlugins {
   readonly hooks: SaveHook[];
   readonly formats: FileFormat[];
   readonly repositories: RepositoryType[];
+  readonly services: ServiceType[];
   readonly engines: EnginePlugin[];
   readonly xsltFunctions: XsltFunction[];
 }
@@ -31,6 +33,7 @@ const recognisers: Record<keyof SortedPlugins, (plugin: Members) => boolean> = {
     isText(className) && (isFunction(beforeSave) || isFunction(afterSave)),
   formats: ({ name, detect, read }) => isText(name) && isFunction(detect) && isFunction(read),
   repositories: ({ name, fields, open }) => isText(name) && "shape" in Object(fields) && isFunction(open),
+  services: ({ name, fields, send }) => isText(name) && "shape" in Object(fields) && isFunction(send),
   engines: ({ name, callFor }) => isText(name) && isFunction(callFor),
 };
 

@@ -9,6 +9,8 @@ export const runTask = "advance_run";
 
 export const callTask = "run_call";
 
+export const mailTask = "send_mail";
+
 /** While a caller sees its own run through, a job waits this long behind it in case the caller dies. */
 export const standbySeconds = 5;
 
@@ -39,6 +41,14 @@ export async function restoreCallJob(session: Session, messageId: number): Promi
   await session.query(
     `select ${jobSchema}.add_job($1, $2, queue_name, created_date, job_key => $3) from rowgate.queue where message_id = $4`,
     [callTask, JSON.stringify({ messageId }), `call:${messageId}`, messageId],
+  );
+}
+
+/** Nothing is added while a worker is sending, or is about to. */
+export async function scheduleMailJob(session: Session): Promise<void> {
+  await session.query(
+    `select ${jobSchema}.add_job($1, job_key => $1) where not exists (select from ${jobSchema}.jobs where key = $1 and locked_at is not null)`,
+    [mailTask],
   );
 }
 

@@ -7,6 +7,8 @@ import { lock } from "../database/locks.js";
 import type { Session } from "../database/session.js";
 import { type CallContext, createContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
+import { deliverMail } from "../messages/outbox/deliver-mail.js";
+import { hasDueMail } from "../messages/outbox/smtp-accounts.js";
 import { advanceRun } from "../runs/advance-run.js";
 import type { Report } from "../runs/run.js";
 import { runAhead } from "../runs/series.js";
@@ -15,7 +17,7 @@ import type { Runtime } from "../runtime.js";
 import { callOf } from "../signatures/call.js";
 import { FaultLog } from "./fault-log.js";
 import { startJobRunner } from "./job-runner.js";
-import { callTask, runTask, scheduleRunJob } from "./jobs.js";
+import { callTask, mailTask, runTask, scheduleMailJob, scheduleRunJob } from "./jobs.js";
 import { enqueueCall, runQueuedCall } from "./queued-calls.js";
 import { rescueWork, workerLockSql } from "./rescue-work.js";
 import { fireDueSchedules } from "./schedules.js";
@@ -34,6 +36,7 @@ export interface WorkOptions {
 /** A run goes to the back of the queue after this long, so that a small file is not stuck behind a large one. */
 const sliceMilliseconds = 2000;
 const busyRunDelaySeconds = 3;
+const mailMilliseconds = 30_000;
 const pruneMilliseconds = 3_600_000;
 
 /** What lasts from one shift of a worker to the next. */
@@ -111,6 +114,7 @@ function tasksOf(runtime: Runtime, worker: Worker): TaskList {
     [runTask]: (payload) => asWorker((context) => advanceInTurn((payload as { runId: number }).runId, context, worker)),
     [callTask]: (payload) =>
       asWorker((context) => runQueuedCall((payload as { messageId: number }).messageId, context)),
+    [mailTask]: () => asWorker((context) => deliverMail({}, context, Date.now() + mailMilliseconds)),
   };
 }
 
@@ -126,9 +130,16 @@ async function supervise({ settings }: Runtime, session: Session, worker: Worker
   await fireDueSchedules(session).catch(outlast);
   if (settings.keepDays !== undefined && Date.now() - worker.prunedAt > pruneMilliseconds)
     await queuePruning(session, worker).catch(outlast);
-  const unfinished = await rescueWork(session).catch(outlast);
+  const hasWork = await rescueWork(session).catch(outlast);
+  const unfinished = (await queueMailing(session).catch(outlast)) || hasWork;
   if (isSound) worker.faults.clear();
   return unfinished || !isSound;
+}
+
+async function queueMailing(session: Session): Promise<boolean> {
+  if (!(await hasDueMail(session))) return false;
+  await scheduleMailJob(session);
+  return true;
 }
 
 function pause(milliseconds: number, signal: AbortSignal): Promise<void> {

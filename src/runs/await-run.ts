@@ -4,6 +4,7 @@ import { endSilentProcesses } from "../database/heartbeat.js";
 import { type CallContext, createContext } from "../dispatch/call-context.js";
 import { rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
+import { deliverMail } from "../messages/outbox/deliver-mail.js";
 import { advanceRun } from "./advance-run.js";
 import { loadRun, type Report, type Run, reportProgress } from "./run.js";
 import { membersOf, runAhead } from "./series.js";
@@ -15,7 +16,23 @@ const reconnectMilliseconds = 60_000;
 
 /** Sees a run through in this process, or waits while another has it. A lost connection is made again. */
 export function awaitRun(id: number, context: CallContext): Promise<Run> {
-  return reconnecting(id, context, (current) => followRun(id, current));
+  return reconnecting(id, context, async (current) => {
+    const run = await followRun(id, current);
+    // A caller on this machine may have no worker to send the run's mail.
+    return current.caller.isLocal && !current.session.inTransaction ? withMailSent(run, current) : run;
+  });
+}
+
+async function withMailSent(run: Run, context: CallContext): Promise<Run> {
+  await deliverMail({ runId: run.id }, context);
+  const [unsent] = await context.session.query<{ count: number; error: string }>(
+    `select count(*)::int, min(error) as error from rowgate.outbox join rowgate.message using (message_id)
+     where import_file_id = $1 and error is not null having count(*) > 0`,
+    [run.id],
+  );
+  if (!unsent) return run;
+  const warning = `${unsent.count} of its messages have not been sent, and Message/Search?Error!= lists them. ${unsent.error}`;
+  return { ...run, report: { ...run.report, Warnings: [...run.report.Warnings, warning] } };
 }
 
 /** Calls `work` for the run `id`, and again on a new connection whenever one is lost. */

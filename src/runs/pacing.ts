@@ -20,14 +20,15 @@ export class Pacer {
   readonly #run: Run;
   readonly #most: number;
   #size: number;
-  readonly #adapts: boolean;
+  /** However slow rows are, as many as can be under way at once take no longer than one. */
+  readonly #least: number | undefined;
 
   /** `firstSize` is absent where rows are known to be quick, and so take whole chunks. */
   constructor(run: Run, firstSize: number | undefined) {
     const { rate } = run.request;
     this.#run = run;
     this.#most = rate === undefined ? Infinity : Math.ceil(rate / 4);
-    this.#adapts = firstSize !== undefined;
+    this.#least = firstSize && (run.plan?.tables[0]?.calls ? firstSize : 4);
     this.#size = firstSize ?? Infinity;
   }
 
@@ -38,7 +39,7 @@ export class Pacer {
   /** Notes how long a turn took, and waits out what the rate leaves of its time. Returns false if the run was stopped meanwhile. */
   async finishTurn(rows: number, startedAt: number, { session, caller }: CallContext): Promise<boolean> {
     const fitting = Math.ceil((rows * turnMilliseconds) / Math.max(1, Date.now() - startedAt));
-    if (this.#adapts) this.#size = Math.min(fitting, this.#size * 4);
+    if (this.#least) this.#size = Math.max(this.#least, Math.min(fitting, this.#size * 4));
     const { rate = Infinity } = this.#run.request;
     const until = startedAt + (rows * 1000) / rate;
     while (Date.now() < until) {

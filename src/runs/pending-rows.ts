@@ -24,6 +24,15 @@ export class PendingRows {
     this.#runId = runId;
   }
 
+  /** What `next` would give, which is left for it to give. */
+  async peek(most: number): Promise<Slice | undefined> {
+    if (this.#bounds.length === 0) await this.#fetch();
+    const bounds = [...this.#bounds];
+    const slice = bounds.length > 0 ? await this.next(most) : undefined;
+    this.#bounds = bounds;
+    return slice;
+  }
+
   async next(most = Infinity): Promise<Slice | undefined> {
     if (this.#bounds.length === 0) await this.#fetch();
     const packed = this.#packed;

@@ -35,6 +35,7 @@ export function rowContext(run: Run, context: CallContext): CallContext {
       template: undefined,
       documents: undefined,
     },
+    runId: context.runId ?? run.id,
     template,
     packageName,
     isUndo: run.request.kind === "undo",
@@ -54,6 +55,10 @@ function undoRights(principal: Principal): Restriction {
 function keptBy(run: Run, context: CallContext): CallContext["keeps"] {
   if (context.notCalled) return "preview";
   return auditsOnlyFailures(run, context) || run.request.packageName !== undefined ? undefined : "undo";
+}
+
+export function idempotencyKeyOf(run: Run, row: NumberedRow | undefined): string {
+  return `${run.key}-${row?.number}`;
 }
 
 function tablePlanOf(run: Run, chunk: Chunk): TablePlan {
@@ -86,10 +91,8 @@ export async function runChunk(run: Run, chunk: Chunk, outer: CallContext): Prom
   const context = { ...rowContext(run, outer), keeps: keptBy(run, outer) };
   const translated = await translateChunk(run, chunk, context);
   const calls = translated.filter((call): call is Call => !(call instanceof RowgateError));
-  const outcomes = await runCalls(
-    calls,
-    context,
-    (call) => `${run.key}-${chunk.rows[translated.indexOf(call)]?.number}`,
+  const outcomes = await runCalls(calls, context, (call) =>
+    idempotencyKeyOf(run, chunk.rows[translated.indexOf(call)]),
   );
   const keepsSignatures = tablePlanOf(run, chunk).calls === undefined;
   let next = 0;

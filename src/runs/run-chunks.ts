@@ -2,6 +2,7 @@ import type { RowResult } from "../audit/record-results.js";
 import { type CallContext, onSession } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
 import { type ChunkPlace, claimRows } from "./chunks.js";
+import { runOutsideRows } from "./outside-rows.js";
 import { Pacer } from "./pacing.js";
 import { PendingRows, type Slice } from "./pending-rows.js";
 import type { Run } from "./run.js";
@@ -23,23 +24,29 @@ export async function runChunks(
   const pacer = new Pacer(run, firstSize);
   // Slices that are sized by the one before cannot be prepared early, and nor can a package, which changes what classes there are.
   const overlaps = firstSize === undefined && !run.request.packageName;
+  const mayCallServices =
+    !overlaps && !session.inTransaction && (await context.catalogue.configuration()).Service.length > 0;
   const nextTurn = async (goodTime?: () => Promise<void>): Promise<Turn | undefined> => {
-    const slice = await pending.next(pacer.size);
-    return slice && new Turn(run, slice, context, goodTime?.());
+    const ahead = mayCallServices ? await pending.peek(pacer.size) : undefined;
+    if (mayCallServices && !ahead) return undefined;
+    const lead = ahead && (await runOutsideRows(run, ahead, context));
+    const slice = await pending.next(lead?.size ?? pacer.size);
+    return slice && new Turn(run, slice, context, goodTime?.(), lead?.results);
   };
 
+  let startedAt = Date.now();
   let next = await nextTurn();
   try {
     while (next && !caller.signal.aborted) {
       const turn: Turn = next;
-      const startedAt = Date.now();
-      const hasTime = startedAt < deadline;
+      const hasTime = Date.now() < deadline;
       const goesOn = await session.atomically(async () => {
         await claimRows(session, run.id, turn.slice, turn.slice.ranges);
         next = overlaps && hasTime ? await nextTurn(() => session.whenServerBusy()) : undefined;
         return record(turn.slice, await turn.take());
       });
       if (!goesOn || !(await pacer.finishTurn(turn.slice.size, startedAt, context))) return;
+      startedAt = Date.now();
       if (!overlaps && hasTime) next = await nextTurn();
     }
   } finally {
@@ -66,7 +73,7 @@ class Turn {
   #begin: () => void = () => undefined;
   #refuse: (reason: Error) => void = () => undefined;
 
-  constructor(run: Run, slice: Slice, context: CallContext, goodTime: Promise<void> | undefined) {
+  constructor(run: Run, slice: Slice, context: CallContext, goodTime: Promise<void> | undefined, known?: RowResult[]) {
     const turn = new Promise<void>((resolve, reject) => {
       this.#begin = resolve;
       this.#refuse = reject;
@@ -74,7 +81,7 @@ class Turn {
     this.slice = slice;
     this.#results = Promise.race([goodTime ?? turn, turn])
       .then(() => slice.unpack())
-      .then((chunk) => runChunk(run, chunk, onSession(context, context.session.after(turn))));
+      .then((chunk) => known ?? runChunk(run, chunk, onSession(context, context.session.after(turn))));
     this.#results.catch(() => undefined);
   }
 

@@ -42,6 +42,23 @@ export async function readSettings(type: string, key: string, context: CallConte
     : fields;
 }
 
+/** Stores a new value for a secret that the entry has. One that comes from the environment cannot be replaced. */
+export async function replaceSecret(
+  type: string,
+  key: string,
+  path: string,
+  value: string,
+  context: CallContext,
+): Promise<void> {
+  const entry = await requireEntry(context.session, type, key);
+  const secrets = await openSecrets(type, entry, context);
+  if (secrets[path] === undefined || secrets[path] === value) return;
+  await context.session.query(
+    "update rowgate.configuration_entry set secrets = $2 where configuration_entry_id = $1 and secrets = $3",
+    [entry.id, await sealText(JSON.stringify({ ...secrets, [path]: value }), type, key, context), entry.secrets],
+  );
+}
+
 export const rekey = builtInOperation({
   name: "ConfigurationEntry/Rekey",
   summary: "Seal every stored secret again, from ROWGATE_OLD_SECRET to ROWGATE_SECRET.",

@@ -11,7 +11,7 @@ const environmentReference = /^\$\{(?:env:)?(\w+)\}$/;
 
 /** A field is secret by its name, at any depth and in any type, a plug-in's too. */
 export function isSecretName(name: string): boolean {
-  return /(password|passphrase|privatekey|secret|secretaccesskey|accountkey|apikey|token|connectionstring)$/.test(
+  return /(password|passphrase|privatekey|secret|secretaccesskey|accountkey|apikey|token|connectionstring|authorization)$/.test(
     looseName(name),
   );
 }

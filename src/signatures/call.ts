@@ -8,6 +8,8 @@ export interface Parameter {
   readonly comparison: Comparison;
   /** Present when the value comes from a row: what its column is called there. Such a value is only ever data. */
   readonly source?: string;
+  /** The row's cells were made safe for this parameter as they were filled in. */
+  readonly escaped?: true;
   /** How that column writes its numbers and dates. */
   readonly convention?: Convention;
   /** `Class.Column`: the value is looked up there, and stands for the record that has it. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { asSentence } from "../database/database-errors.js";
-import { looseName, suggestNames } from "../signatures/names.js";
+import { listNames, looseName, suggestNames } from "../signatures/names.js";
 
 /* The fields of templates and configuration entries. YAML and XML give every value as text, and JSON may not. */
 
@@ -8,6 +8,27 @@ export const text = z.union([z.string(), z.number(), z.boolean()], "it must be g
 export const name = text.pipe(z.string().trim().min(1, "it is blank"));
 export const flag = z.union([z.boolean(), z.stringbool()], "it must be true or false");
 export const wholeNumber = z.coerce.number("it must be a whole number").int().min(0);
+
+export const seconds = z.coerce
+  .number("it must be a number of seconds")
+  .positive("it must be above 0")
+  .max(3600, "it is more than an hour");
+
+/** One of some names, in any spelling. */
+export const looseChoice = <const Names extends readonly [string, ...string[]]>(names: Names) =>
+  z.preprocess(
+    (value) => names.find((each) => looseName(each) === looseName(String(value))) ?? value,
+    z.enum(names, `it must be ${listNames(names, "or")}`),
+  );
+
+/** Fields within a field. Their names match loosely too, and a misspelt one must not pass for an absent one. */
+export const nestedFields = <Schema extends z.ZodObject>(schema: Schema) =>
+  z.preprocess((value, context) => {
+    const problems: string[] = [];
+    const fields = respellFields(value, schema, "", problems);
+    for (const message of problems) context.addIssue({ code: "custom", message });
+    return fields;
+  }, schema);
 
 export const commaList = <Item extends z.ZodType>(item: Item) =>
   z.preprocess((value) => (typeof value === "string" ? value.split(",") : value), z.array(item));

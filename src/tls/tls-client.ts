@@ -1,5 +1,5 @@
 import { isIP, type Socket } from "node:net";
-import { connect, createSecureContext, type SecureContext, type TLSSocket } from "node:tls";
+import { type ConnectionOptions, connect, createSecureContext, type SecureContext, type TLSSocket } from "node:tls";
 import { RowgateError } from "../errors.js";
 import type { TlsSettings } from "./tls-settings.js";
 
@@ -35,17 +35,29 @@ export class TlsClient {
     }
   }
 
+  /** For a library that makes the connection itself, which must then be given to `verify` before anything secret is sent. */
+  get options(): ConnectionOptions {
+    return {
+      host: this.host,
+      servername: isIP(this.host) ? undefined : this.host,
+      secureContext: this.context,
+      // Node has no way to accept a certificate by its fingerprint, so its verdict is applied in `distrust`.
+      rejectUnauthorized: false,
+    };
+  }
+
+  verify(socket: TLSSocket): void {
+    const refusal = this.distrust(socket);
+    if (refusal) throw refusal;
+  }
+
   /** `session` must come from a socket that this client secured. Destroying `socket` gives up. */
   secure(socket: Socket, session?: Buffer): Promise<TLSSocket> {
     return new Promise((resolve, reject) => {
       const secured = connect({
         socket,
         session,
-        host: this.host,
-        servername: isIP(this.host) ? undefined : this.host,
-        secureContext: this.context,
-        // Node has no way to accept a certificate by its fingerprint, so its verdict is applied in `distrust`.
-        rejectUnauthorized: false,
+        ...this.options,
       });
       secured.on("error", reject);
       secured.once("close", () => reject(new Error("the connection closed during the TLS handshake")));

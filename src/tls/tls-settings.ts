@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { respellFields, text } from "../templates/field-types.js";
+import { nestedFields, text } from "../templates/field-types.js";
 
 const pem = (label: string) =>
   text.refine(
@@ -24,14 +24,7 @@ const tlsFields = z.object({
 });
 
 /** The `Tls` field of anything that connects. No setting turns verification off. */
-export const tlsSettings = z.preprocess(
-  (value, context) => {
-    // A misspelt Fingerprint must not pass for no pin at all.
-    const problems: string[] = [];
-    const fields = respellFields(value, tlsFields, "", problems);
-    for (const message of problems) context.addIssue({ code: "custom", message });
-    return fields;
-  },
+export const tlsSettings = nestedFields(
   tlsFields.refine(
     ({ Certificate, PrivateKey }) => (Certificate === undefined) === (PrivateKey === undefined),
     "Certificate and PrivateKey must be given together",

@@ -29,6 +29,7 @@ export const errorStatuses: Readonly<Record<ErrorCode, number>> = {
   database_refused: 500,
   internal: 500,
   repository_refused: 502,
+  service_refused: 502,
   repository_unavailable: 503,
   database_unavailable: 503,
   service_unavailable: 503,
