@@ -7,6 +7,7 @@ import { fileURLToPath } from "node:url";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const mostMegabytes = 300;
+const secret = randomBytes(32).toString("hex");
 
 /** What a scenario works with: a database, a folder, timed processes, and a table of results. */
 export class Bench {
@@ -63,7 +64,7 @@ export class Bench {
       ["--require", here("record-memory.cjs"), here("../bin/rowgate.js"), ...args],
       {
         codes: [0, 3],
-        env: { PEAK_MEMORY_FILE: memoryFile, ...env },
+        env: { PEAK_MEMORY_FILE: memoryFile, ROWGATE_SECRET: secret, ...env },
       },
     );
     const done = started.done.then((result) => ({
@@ -83,13 +84,13 @@ export class Bench {
   }
 
   /** Gives `work` a fresh `rowgate serve`, and adds that process's peak memory to its result. */
-  async withServer(work) {
+  async withServer(work, flags = []) {
     const token = randomBytes(32).toString("hex");
-    const { child, output, done } = this.startRowgate(["serve", "--port", "0"], { ROWGATE_TOKEN: token });
+    const { child, output, done } = this.startRowgate(["serve", "--port", "0", ...flags], { ROWGATE_TOKEN: token });
     let result;
     try {
       await Promise.race([once(child.stdout, "data"), done]);
-      result = await work(/http:\S+/.exec(output.stdout)[0], `Bearer ${token}`);
+      result = await work(/http:\S+/.exec(output.stdout)[0], `Bearer ${token}`, output.stdout);
     } finally {
       child.kill("SIGTERM");
     }

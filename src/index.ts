@@ -11,6 +11,7 @@ export type { ImportOptions } from "./library/import-options.js";
 export { type InspectOptions, inspect } from "./library/inspect.js";
 export type { JsonValue } from "./output/display-value.js";
 export type { Item, SearchReply } from "./output/reply-data.js";
+export type { FileDone, FileEvent, FileHook } from "./plugins/file-hooks.js";
 export {
   defineOperation,
   type EnginePlugin,

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
+import { parseByteSize } from "../values/byte-size.js";
 
 /** One for each `Source` setting of a template. They are listed here so that `--help` loads nothing else. */
 export const sourceFlags = {
@@ -34,9 +35,8 @@ function portNumber(text: string): number {
 }
 
 function byteSize(text: string): number {
-  const [, amount, prefix = "", binary] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i)?)?b?$/.exec(text.toLowerCase()) ?? [];
-  const bytes = Math.floor(Number(amount) * (binary ? 1024 : 1000) ** ["", "k", "m", "g", "t"].indexOf(prefix));
-  if (bytes > 0) return bytes;
+  const bytes = parseByteSize(text);
+  if (bytes) return bytes;
   throw new InvalidArgumentError("It must be a size such as 500MB or 2GiB.");
 }
 
@@ -193,6 +193,8 @@ export function createProgram(): Command {
     .description("answer calls over HTTP, and run a worker")
     .option("--host <address>", "the address to listen on", "127.0.0.1")
     .option("--port <n>", "0 takes any free port", portNumber, 4180)
+    .option("--sftp-port <n>", "also take uploads from SftpAccounts on this port", portNumber)
+    .option("--sftp-host <address>", "the address for that (default: --host)")
     .option("--base-path <path>", "what every URL starts with, such as /rowgate")
     .option("--max-upload <size>", "the largest file, such as 500MB (default: 2GiB)", byteSize)
     .option("--concurrency <n>", "how many runs and calls to work on at a time (default: 4)", positiveInteger)

@@ -3,6 +3,7 @@ import type { Logger } from "pino";
 import { RowgateError } from "../errors.js";
 import { createServer } from "../http/create-server.js";
 import { createLog, resolveServerOptions, type ServerSettings } from "../http/server-options.js";
+import type { InboxServer } from "../inbox/inbox-server.js";
 import { RunningEngine } from "../library/running-engine.js";
 import type { Report } from "../runs/run.js";
 import { type GlobalFlags, loadConfig } from "./load-config.js";
@@ -11,6 +12,8 @@ import { print } from "./terminal.js";
 export interface ServeFlags extends GlobalFlags {
   host: string;
   port: number;
+  sftpPort?: number;
+  sftpHost?: string;
   basePath?: string;
   maxUpload?: number;
   concurrency?: number;
@@ -39,18 +42,31 @@ async function serve(
 ): Promise<void> {
   const { log } = settings;
   const server = createServer(engine, settings);
+  let inbox: InboxServer | undefined;
   try {
-    // The port comes first, so that a token is never made and then not shown.
+    // The ports come first, so that a token is never made and then not shown.
+    const sftpHost = flags.sftpHost ?? flags.host;
+    if (flags.sftpPort !== undefined) {
+      const { startInbox } = await import("../inbox/inbox-server.js");
+      inbox = await startInbox(engine.runtime, {
+        host: sftpHost,
+        port: flags.sftpPort,
+        log: (fields, message) => log.info(fields, message),
+      });
+    }
     const url = await server.listen(flags.host, flags.port);
-    print(`Rowgate is serving ${url}\n${await signInAdvice(engine, url)}`);
-    log.info({ url }, "listening");
+    const sftp = inbox
+      ? [`\nThe SFTP inbox is on ${sftpHost} port ${inbox.port}. Its host keys:`, ...inbox.fingerprints]
+      : [];
+    print(`Rowgate is serving ${url}\n${await signInAdvice(engine, url)}${sftp.join("\n  ")}`);
+    log.info({ url, sftpPort: inbox?.port }, "listening");
     const onReport = ({ ImportFileID, Status, Rows, Failed }: Report): void =>
       log.info({ ImportFileID, Status, Rows, Failed }, "run ended");
     const working = engine.work({ signal, concurrency: flags.concurrency, onReport });
     if (!signal.aborted) await Promise.race([working, once(signal, "abort")]);
-    await Promise.all([server.close(), working]);
+    await Promise.all([server.close(), inbox?.close(), working]);
   } finally {
-    await server.close();
+    await Promise.all([server.close(), inbox?.close()]);
   }
 }
 

@@ -1,5 +1,7 @@
 import { filterSql } from "../classes/search/filters.js";
 import { quoteValue, RowgateError } from "../errors.js";
+import { sftpAccountFields } from "../inbox/account-fields.js";
+import { checkAccount } from "../inbox/accounts.js";
 import { mailAccountFields } from "../messages/mail-account-fields.js";
 import { describeFileObject } from "../repositories/file-objects.js";
 import { checkService, describeService } from "../services/service-settings.js";
@@ -21,6 +23,7 @@ export const entryTypes: readonly EntryType[] = [
   { name: "FileObject", holdsSecrets: true, describe: describeFileObject },
   { name: "Credential", holdsSecrets: true, fields: credentialFields },
   { name: "MailAccount", holdsSecrets: true, fields: mailAccountFields },
+  { name: "SftpAccount", holdsSecrets: true, fields: sftpAccountFields, check: checkAccount },
   { name: "Service", holdsSecrets: true, describe: describeService, check: checkService },
   { name: "Statement", fields: statementFields, textField: "Sql", check: checkStatement },
   {

@@ -14,6 +14,7 @@ import { databaseType } from "../repositories/database-type.js";
 import { ftpType } from "../repositories/ftp/ftp-type.js";
 import { localType } from "../repositories/local/local-type.js";
 import { memoryType } from "../repositories/memory/memory-type.js";
+import { mountType } from "../repositories/mount/mount-type.js";
 import { s3Type } from "../repositories/s3/s3-type.js";
 import { sftpType } from "../repositories/sftp/sftp-type.js";
 import type { Runtime } from "../runtime.js";
@@ -55,6 +56,7 @@ export async function openRuntime(options: ResolvedOptions): Promise<{ runtime: 
       databaseType(() => new Database(server.url, 4)),
       localType,
       memoryType,
+      mountType,
       ftpType,
       sftpType,
       s3Type,

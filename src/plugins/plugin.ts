@@ -7,6 +7,7 @@ import type { RepositoryType } from "../repositories/repository.js";
 import type { ServiceType } from "../services/service-type.js";
 import type { ParameterValues } from "../signatures/parse-request.js";
 import type { XsltFunction } from "../transforms/xslt-function.js";
+import type { FileHook } from "./file-hooks.js";
 
 export interface PluginContext {
   /** The transaction of the call or the row. What is written through it commits with the audit row. */
@@ -65,7 +66,7 @@ export interface EnginePlugin {
 // biome-ignore lint/suspicious/noExplicitAny: a list holds plug-ins with different schemas
 type WithSchema = OperationPlugin<any> | RepositoryType<any> | ServiceType<any>;
 
-export type Plugin = WithSchema | SaveHook | FileFormat | EnginePlugin | XsltFunction | readonly Plugin[];
+export type Plugin = WithSchema | SaveHook | FileHook | FileFormat | EnginePlugin | XsltFunction | readonly Plugin[];
 
 /** Gives `run` the types of `parameters`. A plain object does as well. */
 export function defineOperation<Schema extends z.ZodObject>(

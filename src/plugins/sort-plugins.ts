@@ -3,11 +3,13 @@ import type { FileFormat } from "../formats/file-format.js";
 import type { RepositoryType } from "../repositories/repository.js";
 import type { ServiceType } from "../services/service-type.js";
 import type { XsltFunction } from "../transforms/xslt-function.js";
+import type { FileHook } from "./file-hooks.js";
 import type { EnginePlugin, OperationPlugin, SaveHook } from "./plugin.js";
 
 export interface SortedPlugins {
   readonly operations: OperationPlugin[];
   readonly hooks: SaveHook[];
+  readonly fileHooks: FileHook[];
   readonly formats: FileFormat[];
   readonly repositories: RepositoryType[];
   readonly services: ServiceType[];
@@ -31,6 +33,7 @@ const recognisers: Record<keyof SortedPlugins, (plugin: Members) => boolean> = {
     (parameters === undefined || "shape" in Object(parameters)),
   hooks: ({ className, beforeSave, afterSave }) =>
     isText(className) && (isFunction(beforeSave) || isFunction(afterSave)),
+  fileHooks: ({ beforeFile, afterFile }) => isFunction(beforeFile) || isFunction(afterFile),
   formats: ({ name, detect, read }) => isText(name) && isFunction(detect) && isFunction(read),
   repositories: ({ name, fields, open }) => isText(name) && "shape" in Object(fields) && isFunction(open),
   services: ({ name, fields, send }) => isText(name) && "shape" in Object(fields) && isFunction(send),

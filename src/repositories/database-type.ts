@@ -16,8 +16,13 @@ export function databaseType(connect: () => Database): RepositoryType<typeof fie
   return {
     name: "Database",
     fields,
-    open: async ({ Root }) => new DatabaseRepository(connect(), repositoryPath(Root)),
+    open: async ({ Root }) => databaseRepository(connect(), Root),
   };
+}
+
+/** Closing it closes `database`. */
+export function databaseRepository(database: Database, root: string): Repository {
+  return new DatabaseRepository(database, repositoryPath(root));
 }
 
 interface FileRow {

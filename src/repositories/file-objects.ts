@@ -3,8 +3,10 @@ import { resolve } from "node:path";
 import { z } from "zod";
 import { checkFields } from "../configuration/entry-content.js";
 import { findEntry } from "../configuration/entry-store.js";
+import type { Session } from "../database/session.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../errors.js";
+import { withFileHooks } from "../plugins/file-hooks.js";
 import type { Runtime } from "../runtime.js";
 import { readSettings } from "../secrets/entry-secrets.js";
 import { listNames, looseName } from "../signatures/names.js";
@@ -69,19 +71,54 @@ async function settingsOf(name: string, context: CallContext): Promise<Fields> {
   });
 }
 
-export async function openFileObject(name: string, context: CallContext): Promise<Repository> {
-  const { runtime, session } = context;
+interface Opening {
+  /** The repository is used after the context's connection has been given back. */
+  readonly outlivesSession?: boolean;
+  /** The mounts through which it is reached. */
+  readonly within?: readonly string[];
+}
+
+export async function openFileObject(name: string, context: CallContext, opening: Opening = {}): Promise<Repository> {
+  const { runtime, session, caller } = context;
+  const { outlivesSession, within = [] } = opening;
+  if (within.includes(looseName(name)))
+    throw new RowgateError("bad_configuration", {
+      message: `The FileObject ${quoteValue(name)} is mounted inside itself.`,
+    });
   const { type, fields } = typeOfFileObject(await settingsOf(name, context), runtime);
-  return type.open(checkFields(fields, type.fields, `The ${type.name} FileObject`, false), {
-    async knownHostKey(server, fingerprint) {
-      const { known } = await session.queryOne<{ known: string }>(
-        `insert into rowgate.host_key (server, fingerprint) values ($1, $2)
-         on conflict (server) do update set server = $1 returning fingerprint as known`,
-        [server, fingerprint],
-      );
-      return known;
-    },
+  const repository = await type.open(checkFields(fields, type.fields, `The ${type.name} FileObject`, false), {
+    knownHostKey: (server, fingerprint) =>
+      outlivesSession
+        ? runtime.database.withSession((own) => rememberHostKey(server, fingerprint, own))
+        : rememberHostKey(server, fingerprint, session),
+    openPlace: (place) =>
+      openPlace(
+        place,
+        { ...context, caller: { ...caller, isLocal: false } },
+        { ...opening, within: [...within, looseName(name)] },
+      ),
   });
+  return withFileHooks(repository, runtime.plugins.fileHooks, {
+    fileObject: name.includes("://") ? repository.locate("/") : name,
+  });
+}
+
+export async function openPlace(
+  place: string,
+  context: CallContext,
+  opening?: Opening,
+): Promise<{ repository: Repository; folder: string }> {
+  const { name, folder } = splitPlace(place);
+  return { repository: await openFileObject(name, context, opening), folder };
+}
+
+async function rememberHostKey(server: string, fingerprint: string, session: Session): Promise<string> {
+  const { known } = await session.queryOne<{ known: string }>(
+    `insert into rowgate.host_key (server, fingerprint) values ($1, $2)
+     on conflict (server) do update set server = $1 returning fingerprint as known`,
+    [server, fingerprint],
+  );
+  return known;
 }
 
 export async function withFileObject<T>(

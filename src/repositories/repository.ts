@@ -46,6 +46,8 @@ export interface Repository {
 export interface RepositoryHost {
   /** Remembers `fingerprint` for a server (`host:port`) that has none yet, and returns the one that it is known by. */
   knownHostKey(server: string, fingerprint: string): Promise<string>;
+  /** Opens a stored FileObject, named with any folder as in `Partner/Reports`. The caller closes it. */
+  openPlace(place: string): Promise<{ repository: Repository; folder: string }>;
 }
 
 /** A kind of repository: what a FileObject's `Type` names. */

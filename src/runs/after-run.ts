@@ -9,12 +9,16 @@ import { membersOf, unfinishedInSeries } from "./series.js";
 
 const writeBackCall = (run: Run): Call => callOf("ImportFile", "WriteBack", { ID: String(run.id) });
 
+export function reportPlacesOf({ template, request }: Run): string[] {
+  return [template?.ReportTo, request.watch?.reportTo].filter((place) => place !== undefined);
+}
+
 /** In the transaction that ends a run: wakes the next of its series, and queues any report for the partner. */
 export async function afterRun(session: Session, run: Run): Promise<void> {
   const [next] = run.series === null ? [] : await unfinishedInSeries(session, run.series, 1);
   if (next !== undefined) await scheduleRunJob(session, next);
   if (
-    !run.template?.ReportTo ||
+    reportPlacesOf(run).length === 0 ||
     run.request.dryRun ||
     run.status === "Cancelled" ||
     (await membersOf(session, run.id)).length > 0
@@ -25,7 +29,7 @@ export async function afterRun(session: Session, run: Run): Promise<void> {
 
 /** Tries that report at once, so that a caller with no worker need not leave it behind. */
 export async function deliverReport(run: Run, context: CallContext): Promise<void> {
-  if (!run.template?.ReportTo) return;
+  if (reportPlacesOf(run).length === 0) return;
   const { session, runtime } = context;
   const sql = "select message_id as id from rowgate.queue where status = 'Queued' and attempts = 0 and signature = $1";
   for (const { id } of await session.query<{ id: number }>(sql, [formatSignature(writeBackCall(run))])) {

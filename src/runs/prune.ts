@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Session } from "../database/session.js";
 import { builtInOperation } from "../dispatch/built-in-operation.js";
 import { RowgateError } from "../errors.js";
+import { inboxFolder } from "../inbox/inbox-folder.js";
 
 /** About 300,000 rows, or 100 MiB of a file, for each transaction. */
 const batchSize = 100;
@@ -57,6 +58,8 @@ export async function prune(session: Session, days: number, signal: AbortSignal)
     files += spare.length;
   }
   await inBatches("restored_record", isOld, [days], batchSize * 100);
+  const isOldInboxFile = `starts_with(path, '${inboxFolder}/') and modified_date < now() - $1 * interval '1 day'`;
+  files += await inBatches("attachment", isOldInboxFile, [days], 1);
   const calls = await inBatches("queue", `status not in ('Queued', 'Running') and ${isOld}`, [days], batchSize * 10);
   return { Runs: rowCount ?? 0, Files: files, QueuedCalls: calls };
 }

@@ -33,7 +33,14 @@ export interface RunRequest {
   /** How many runs it is inside. */
   readonly depth?: number | undefined;
   /** Present when no person chose the file. */
-  readonly watch?: { readonly location: string; readonly duplicates: "Last" | "Any" | "Allow" } | undefined;
+  readonly watch?:
+    | {
+        readonly location: string;
+        readonly duplicates: "Last" | "Any" | "Allow";
+        /** Where its sender finds the report, besides any place that the template names. */
+        readonly reportTo?: string | undefined;
+      }
+    | undefined;
   /** Present when the run installs a package. */
   readonly packageName?: string | undefined;
 }

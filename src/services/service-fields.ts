@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { looseName } from "../signatures/names.js";
-import { commaList, flag, isFields, looseChoice, name, nestedFields, wholeNumber } from "../templates/field-types.js";
+import { commaList, flag, looseChoice, name, namedList, nestedFields, wholeNumber } from "../templates/field-types.js";
 
 const stepFields = z.object({
   Name: name.refine((given) => /^\w+$/.test(given), "it must be one word"),
@@ -12,15 +11,6 @@ const stepFields = z.object({
   ResponseMethod: name.optional(),
   CompleteStep: flag.optional(),
 });
-
-/** A list, XML's repeated `Step`, or steps by their names. */
-function stepList(given: unknown): unknown {
-  if (!isFields(given)) return given;
-  const entries = Object.entries(given);
-  const [[first = "", steps] = []] = entries;
-  if (entries.length === 1 && looseName(first) === "step") return [steps].flat();
-  return entries.map(([Name, step]) => ({ Name, ...Object(step) }));
-}
 
 /** Those that every type of service has. None has a default here, which would be stored over a BaseService's value. */
 export const serviceFields = z
@@ -40,7 +30,7 @@ export const serviceFields = z
     LogData: flag,
     Async: flag,
     PostbackUrl: name.refine((url) => /^https?:\/\//.test(url), "it must be an http or https URL"),
-    Steps: z.preprocess(stepList, z.array(nestedFields(stepFields))),
+    Steps: namedList("Step", "Name", nestedFields(stepFields)),
     Rate: z.coerce.number("it must be a number").min(0.01),
     Concurrency: wholeNumber.min(1).max(100),
     Attempts: wholeNumber.min(1).max(10),

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { asSentence } from "../database/database-errors.js";
 import { listNames, looseName, suggestNames } from "../signatures/names.js";
+import { parseByteSize } from "../values/byte-size.js";
 
 /* The fields of templates and configuration entries. YAML and XML give every value as text, and JSON may not. */
 
@@ -29,6 +30,18 @@ export const nestedFields = <Schema extends z.ZodObject>(schema: Schema) =>
     for (const message of problems) context.addIssue({ code: "custom", message });
     return fields;
   }, schema);
+
+/** A list, XML's repeated `element`, or items by the value of their `key` field. */
+export const namedList = <Item extends z.ZodType>(element: string, key: string, item: Item) =>
+  z.preprocess((given) => {
+    if (!isFields(given)) return given;
+    const entries = Object.entries(given);
+    const [[first = "", items] = []] = entries;
+    if (entries.length === 1 && looseName(first) === looseName(element)) return [items].flat();
+    return entries.map(([each, fields]) => ({ [key]: each, ...Object(fields) }));
+  }, z.array(item));
+
+export const byteCount = text.transform(parseByteSize).pipe(z.number("it must be a size such as 500MB or 2GiB"));
 
 export const commaList = <Item extends z.ZodType>(item: Item) =>
   z.preprocess((value) => (typeof value === "string" ? value.split(",") : value), z.array(item));

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { listFiles, namePattern } from "../repositories/list-files.js";
 import type { FileEntry } from "../repositories/repository.js";
 import { repositoryPath } from "../repositories/repository-path.js";
+import { unfinishedName } from "../repositories/unfinished-name.js";
 import type { Watch } from "./watch.js";
 import { forgetWatchedFiles, loadWatchedFiles, stateOf } from "./watched-files.js";
 
@@ -11,9 +12,6 @@ export interface Candidate {
   /** The path of the file that says it is complete. */
   readonly doneFile?: string | undefined;
 }
-
-/** Names that mean "still being written", and the lock files of Office. */
-const unfinishedName = /^(\.|~\$)|\.(part|filepart|tmp)$/i;
 
 /** The files that are ready to be taken, or whose taking is unfinished, oldest first. It downloads nothing. */
 export async function settledFiles(watch: Watch): Promise<Candidate[]> {

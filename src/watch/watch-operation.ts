@@ -4,7 +4,7 @@ import { builtInOperation } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
 import { unattendedTemplate } from "../imports/import-request.js";
-import { openFileObject, requireStored, splitPlace, withFileObject } from "../repositories/file-objects.js";
+import { openPlace, requireStored, withFileObject } from "../repositories/file-objects.js";
 import type { Repository } from "../repositories/repository.js";
 import { repositoryPath } from "../repositories/repository-path.js";
 import { awaitWithMembers } from "../runs/await-run.js";
@@ -96,8 +96,7 @@ async function openOutside(
   context: CallContext,
 ): Promise<Watch["copyTo"]> {
   if (!place || looseName(place) === "database") return undefined;
-  const { name, folder } = splitPlace(place);
-  const repository = await openFileObject(name, context);
+  const { repository, folder } = await openPlace(place, context);
   const way = posix.relative(`/${watched.locate(repositoryPath(Path))}`, `/${repository.locate(folder)}`);
   if (way.startsWith("..") || (way !== "" && way.split("/").length > Depth)) return { repository, folder };
   await repository.close();
