@@ -32,6 +32,7 @@ export class Catalogue {
   readonly #known: {
     entries?: readonly ClassEntry[] | undefined;
     configuration?: ClassConfiguration | undefined;
+    byName: Map<string, ClassEntry>;
     definitions: Map<number, ClassDefinition>;
   };
 
@@ -39,16 +40,20 @@ export class Catalogue {
   constructor(session: Session, exposure: Exposure, other?: Catalogue) {
     this.#session = session;
     this.exposure = exposure;
-    this.#known = other ? other.#known : { definitions: new Map() };
+    this.#known = other ? other.#known : { byName: new Map(), definitions: new Map() };
   }
 
   /** A bare name that a built-in class has means the built-in. */
   async find(name: string): Promise<ClassDefinition | undefined> {
     const entries = await this.entries();
-    const entry = entries.find(
-      (each) => each.builtIn && looseName(each.name) === looseName(name).replace(/^rowgate\./, ""),
-    );
-    return this.#describe(entry ?? findUserEntry(entries, name));
+    const { byName } = this.#known;
+    if (!byName.has(name)) {
+      const bare = looseName(name).replace(/^rowgate\./, "");
+      const entry =
+        entries.find((each) => each.builtIn && looseName(each.name) === bare) ?? findUserEntry(entries, name);
+      if (entry) byName.set(name, entry);
+    }
+    return this.#describe(byName.get(name));
   }
 
   /** The user's table of this name, even where a built-in class shares it. */
@@ -78,6 +83,7 @@ export class Catalogue {
   forget(): void {
     this.#known.entries = undefined;
     this.#known.configuration = undefined;
+    this.#known.byName.clear();
     this.#known.definitions.clear();
   }
 

@@ -65,7 +65,7 @@ export function RunControls({ run, hasUndo, action, onChange }: RunControlsProps
           Download original
         </a>
       )}
-      {run.Failed > 0 && !isActive(run) && !run.PrunedDate && can("ImportFile/FailedRows") && (
+      {run.Failed > 0 && run.Kind !== "undo" && !isActive(run) && !run.PrunedDate && can("ImportFile/FailedRows") && (
         <a class="button" download href={urlOf("ImportFile/FailedRows", { ID })}>
           Download failed rows
         </a>
