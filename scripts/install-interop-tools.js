@@ -3,6 +3,8 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 
 const programs = {
+  "dovecot-imapd": "/usr/lib/dovecot/imap",
+  "dovecot-pop3d": "/usr/lib/dovecot/pop3",
   "openssh-server": "/usr/sbin/sshd",
   "openssh-client": "/usr/bin/ssh-keygen",
   vsftpd: "/usr/sbin/vsftpd",
@@ -35,6 +37,7 @@ function install(packages) {
     if (!hasPolicy) rmSync(servicePolicy);
   }
   // Otherwise they would start at the next boot.
+  if (packages.includes("dovecot-imapd")) spawnSync("systemctl", ["disable", "dovecot.service", "dovecot.socket"]);
   if (packages.includes("openssh-server")) spawnSync("systemctl", ["disable", "ssh.service", "ssh.socket"]);
   if (packages.includes("vsftpd")) spawnSync("systemctl", ["disable", "vsftpd.service"]);
 }

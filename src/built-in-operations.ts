@@ -12,6 +12,7 @@ import { failedRowsOperation } from "./failed-rows/failed-rows-operation.js";
 import { importOperations } from "./imports/import-operations.js";
 import { inspectOperation } from "./inspect/inspect-operation.js";
 import { inboxOperations } from "./messages/inbox-operations.js";
+import { receiveOperation } from "./messages/receive/receive-operation.js";
 import { sendOperations } from "./messages/send-operations.js";
 import { packageOperations } from "./packages/package-operations.js";
 import { queueOperations } from "./queue/queue-operations.js";
@@ -49,6 +50,7 @@ export const builtInOperations: readonly Operation[] = [
   ...queueOperations,
   ...sendOperations,
   ...inboxOperations,
+  receiveOperation,
   ...requestOperations,
   postbackOperation,
   ...tokenOperations,

@@ -1,15 +1,15 @@
-import { FileReply } from "../dispatch/reply.js";
+import { FileReply, problemsIn } from "../dispatch/reply.js";
 import { RowgateError } from "../errors.js";
 import { renderAnswer } from "../output/render-answer.js";
 import { parseOutputFormat } from "../output/render-reply.js";
 import { toRowSet } from "../output/reply-data.js";
 import { isReport } from "../runs/run.js";
 import { parseRequest } from "../signatures/parse-request.js";
-import { noteReport } from "./exit-codes.js";
+import { noteReply } from "./exit-codes.js";
 import type { GlobalFlags } from "./load-config.js";
 import { printReport } from "./print-report.js";
 import { ProgressBar } from "./progress-bar.js";
-import { printAll } from "./terminal.js";
+import { plainText, printAll, say } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 import { writeTable } from "./write-table.js";
 
@@ -35,13 +35,14 @@ export async function callCommand(signature: string, flags: CallFlags): Promise<
       const { reply, format, className, transform } = answer;
       bar.clear();
       const output = asked ?? format ?? (process.stdout.isTTY ? "table" : "json");
-      if (isReport(reply)) noteReport(reply);
+      noteReply(reply);
       if (output !== "table" || transform || reply instanceof FileReply) {
         await printAll((await renderAnswer(answer, output === "table" ? "Json" : parseOutputFormat(output))).content);
       } else if (isReport(reply)) {
         await printReport(reply, engine, false);
       } else {
         await printAll(writeTable(toRowSet(reply, className)));
+        for (const problem of problemsIn(reply)) say(`Error: ${plainText(problem)}`);
       }
     });
   });

@@ -10,6 +10,7 @@ export const lockSpaces = {
   message: 0x52470006,
   watch: 0x52470007,
   watchedFile: 0x52470008,
+  mailbox: 0x52470010,
   outbox: 0x52470009,
   serviceRequest: 0x5247000a,
 } as const;

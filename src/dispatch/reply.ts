@@ -47,3 +47,10 @@ export class FileReply {
 export function isStreamed(reply: unknown): boolean {
   return reply instanceof FileReply || (reply instanceof RowSet && reply.page?.streamed === true);
 }
+
+/** What a pass over a folder or a mailbox could not do, a line each. */
+export function problemsIn(reply: unknown): string[] {
+  const { Problems }: { Problems?: { Path?: string; Error?: string }[] } = Object(reply);
+  if (!Array.isArray(Problems)) return [];
+  return Problems.flatMap(({ Path, Error: error }) => (Path && error ? `${Path}: ${error}` : []));
+}

@@ -5,6 +5,9 @@ export interface Mailbox {
   readonly address: string;
 }
 
+/** What a record's address may be called, as loose names. */
+export const addressColumns = ["email", "emailaddress", "mail"];
+
 const atom = "[\\p{L}\\p{N}!#$%&'*+/=?^_`{|}~-]+";
 const addressPattern = new RegExp(`^(${atom}(?:\\.${atom})*)@([\\p{L}\\p{N}][\\p{L}\\p{N}.-]*)$`, "u");
 const named = /^(?:"((?:[^"\\]|\\.)*)"|([^"<>]*?))\s*<([^<>]*)>$/;

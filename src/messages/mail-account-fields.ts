@@ -3,6 +3,7 @@ import { oauthSettings } from "../outbound/oauth.js";
 import { flag, looseChoice, name, seconds, text, wholeNumber } from "../templates/field-types.js";
 import { tlsSettings } from "../tls/tls-settings.js";
 import { parseAddresses } from "./addresses.js";
+import { checkReceivingFields, receivingFields } from "./receive/receiving-fields.js";
 
 export const mailAccountFields = z
   .strictObject({
@@ -24,8 +25,11 @@ export const mailAccountFields = z
     From: name.refine((given) => parseAddresses(given)?.length === 1, "it must be one address").optional(),
     Default: flag.optional(),
     Connections: wholeNumber.min(1).max(20).optional(),
+
+    ...receivingFields,
   })
   .refine(({ Type, From, Account }) => Type !== "Smtp" || From !== undefined || Account?.includes("@"), {
     path: ["From"],
     message: "an Smtp account needs it, unless its Account is an address",
-  });
+  })
+  .superRefine(checkReceivingFields);

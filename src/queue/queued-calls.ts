@@ -6,7 +6,7 @@ import type { Session } from "../database/session.js";
 import { storableText } from "../database/sql-text.js";
 import { callNow } from "../dispatch/answer-call.js";
 import { type CallContext, withPrincipal } from "../dispatch/call-context.js";
-import { FileReply, RowSet } from "../dispatch/reply.js";
+import { FileReply, problemsIn, RowSet } from "../dispatch/reply.js";
 import { describeError } from "../errors.js";
 import { type Item, toData, toItem } from "../output/reply-data.js";
 import { awaitRun } from "../runs/await-run.js";
@@ -103,13 +103,7 @@ async function attempt({ id, call, tokenId, createdBy, runId, key }: Message, ou
 
 /** A run that ended in Error, or a watch that had to leave a file, is no success. */
 function errorIn(reply: unknown): string | null {
-  if (isReport(reply)) return reply.Error;
-  const { Problems }: { Problems?: { Path?: string; Error?: string }[] } = Object(reply);
-  return (
-    (Array.isArray(Problems) &&
-      Problems.flatMap(({ Path, Error: error }) => (Path && error ? `${Path}: ${error}` : [])).join("\n")) ||
-    null
-  );
+  return isReport(reply) ? reply.Error : problemsIn(reply).join("\n") || null;
 }
 
 async function resultOf(reply: unknown): Promise<unknown> {

@@ -5,7 +5,7 @@ import { lockForTransaction } from "../database/locks.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
 import { blocksOf } from "../formats/byte-source.js";
-import { beginImport, createImport } from "../imports/import-request.js";
+import { queueUnattended } from "../imports/unattended-imports.js";
 import { FileChanged, readWhole } from "../repositories/read-whole.js";
 import type { FileEntry } from "../repositories/repository.js";
 import { writeAtomically } from "../repositories/write-atomically.js";
@@ -49,11 +49,13 @@ export async function takeFile(
       throw new NotNew();
 
     const { Template, TemplateID, Duplicates: duplicates } = settings;
-    const origin = { watch: { location, duplicates } };
-    const run = await createImport({ Template, TemplateID, AttachmentID: attachmentId }, context, origin);
-    await beginImport(run, "Queued", {}, context);
+    const runId = await queueUnattended(
+      { Template, TemplateID, AttachmentID: attachmentId },
+      { location, duplicates },
+      context,
+    );
     await noteWatchedFile(session, { location, state, sha256, attachmentId, step: watch.copyTo ? "copy" : "stay" });
-    return run.id;
+    return runId;
   };
   return session.atomically(take).catch((error) => {
     if (error instanceof NotNew || error instanceof FileChanged) return undefined;

@@ -5,11 +5,10 @@ import type { CallContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
 import { unattendedTemplate } from "../imports/import-request.js";
 import { openPlace, requireStored, withFileObject } from "../repositories/file-objects.js";
+import { reportUnattended } from "../imports/unattended-imports.js";
 import type { Repository } from "../repositories/repository.js";
 import { repositoryPath } from "../repositories/repository-path.js";
-import { awaitWithMembers } from "../runs/await-run.js";
-import { loadRun, type Report } from "../runs/run.js";
-import { unfinishedInSeries } from "../runs/series.js";
+import type { Report } from "../runs/run.js";
 import { looseName } from "../signatures/names.js";
 import { settledFiles } from "./settled-files.js";
 import { takeFiles } from "./take-files.js";
@@ -56,23 +55,9 @@ export const watchOperation = builtInOperation({
       );
     });
 
-    if (!settings.Async) return { Items: await awaitTaken(taken, series, context), Problems };
-    const Items: Report[] = [];
-    for (const id of taken) Items.push((await loadRun(session, id)).report);
-    return { Items, Problems };
+    return { Items: await reportUnattended(taken, settings.Async ? undefined : series, context), Problems };
   },
 });
-
-/** A caller who waits also finishes what an earlier one left, since those come first. */
-async function awaitTaken(taken: readonly number[], series: string, context: CallContext): Promise<Report[]> {
-  const reports = new Map<number, Report>();
-  const unfinished = await unfinishedInSeries(context.session, series);
-  for (const id of [...new Set([...unfinished, ...taken])].sort((a, b) => a - b)) {
-    const report = await awaitWithMembers(id, context);
-    for (const each of report.Members ?? [report]) reports.set(each.ImportFileID, each);
-  }
-  return [...reports.values()];
-}
 
 /** Refuses what would fail for every file, before any is taken. */
 function checkWatch(

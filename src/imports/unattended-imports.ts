@@ -1,0 +1,32 @@
+import type { CallContext } from "../dispatch/call-context.js";
+import { awaitWithMembers } from "../runs/await-run.js";
+import { loadRun, type Report, type RunRequest } from "../runs/run.js";
+import { unfinishedInSeries } from "../runs/series.js";
+import { beginImport, createImport, type ImportParameters } from "./import-request.js";
+
+/** Makes a watched or mailed file an ImportFile that takes its turn among its template's, and returns its ID. Needs a transaction. */
+export async function queueUnattended(
+  parameters: ImportParameters,
+  watch: NonNullable<RunRequest["watch"]>,
+  context: CallContext,
+): Promise<number> {
+  const run = await createImport(parameters, context, { watch });
+  await beginImport(run, "Queued", {}, context);
+  return run.id;
+}
+
+/** The reports of those runs. A caller who waits for their series also finishes what an earlier one left, since those come first. */
+export async function reportUnattended(
+  taken: readonly number[],
+  awaitedSeries: string | undefined,
+  context: CallContext,
+): Promise<Report[]> {
+  const reports = new Map<number, Report>();
+  const waits = awaitedSeries !== undefined;
+  const unfinished = waits ? await unfinishedInSeries(context.session, awaitedSeries) : [];
+  for (const id of [...new Set([...unfinished, ...taken])].sort((a, b) => a - b)) {
+    const report = waits ? await awaitWithMembers(id, context) : (await loadRun(context.session, id)).report;
+    for (const each of report.Members ?? [report]) reports.set(each.ImportFileID, each);
+  }
+  return [...reports.values()];
+}
