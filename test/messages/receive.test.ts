@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { beforeAll, describe, expect, test } from "vitest";
 import { rowgate } from "../support/command.js";
 import { saveEntry } from "../support/configuration.js";
@@ -65,6 +66,13 @@ describe("reading", () => {
     ]);
     expect([Items.length, Problems.length]).toEqual([0, 4]);
     expect(await sourceOf(db, Messages[0])).toEqual(junk);
+  });
+
+  test.each([0, 5, 3_000_000])("a mail that is nothing but a file of %i bytes gives that file", async (size) => {
+    const content = randomBytes(size);
+    const head = "From: ada@example.com\r\nContent-Type: text/csv; name=a.csv\r\nContent-Transfer-Encoding: base64";
+    const { Messages } = await received({}, `${head}\r\n\r\n${content.toString("base64")}\r\n`);
+    expect(content.equals(await db.call(`Attachment/Download?ID=${Messages[0].AttachmentIDs}`))).toBe(true);
   });
 
   test("NULs, unknown charsets and odd file names are stored", async () => {
@@ -177,6 +185,25 @@ describe("senders and imports", () => {
     });
   });
 
+  test("a file that is sent as inline text is imported, and an image of the body is not", async () => {
+    const mail = [
+      ...["From: ada@example.com", "Content-Type: multipart/related; boundary=x", ""],
+      ...["--x", "Content-Type: text/html", "", '<img src="cid:logo">'],
+      ...["--x", "Content-Type: image/png; name=logo.png", "Content-ID: <logo>", "", "png"],
+      ...[
+        "--x",
+        "Content-Type: text/plain",
+        "Content-Disposition: inline; filename=prices.txt",
+        "",
+        "sku,amount",
+        "i,1",
+      ],
+      ...["--x--", ""],
+    ];
+    const { Items } = await received({ ...importing, Pattern: "*" }, mail.join("\r\n"));
+    expect(Items).toMatchObject([{ ImportFile: "prices.txt", Created: 1 }]);
+  });
+
   test("Permission takes a token in force with that right, and refused mail is kept aside", async () => {
     await db.sql(
       "create table person (id int primary key, email text); insert into person select n, 'P' || n || '@example.com' from generate_series(1, 4) n",
@@ -245,6 +272,12 @@ describe("faults", () => {
     expect(server.commands).toEqual([]);
   });
 
+  test("a row of a run cannot receive, since its rollback would lose the mail", async () => {
+    const server = await useMailbox();
+    const report = await db.engine.apply("Site/Search", "Message/Receive?MailAccount=In");
+    expect([await db.errors(report), server.commands]).toEqual([[expect.stringContaining("inside a transaction")], []]);
+  });
+
   test("no credential goes to a server that will not start TLS", async () => {
     const server = await useMailbox({ EnableSsl: true, StartTls: true });
     await expect(receive()).rejects.toThrow("would not start TLS");
@@ -266,6 +299,7 @@ describe("faults", () => {
     server.deliver(...about("1", "2", "3"));
     expect(await receive()).toMatchObject({ Messages: [{ Subject: "3" }], Problems: { length: 2 } });
     expect(server.mails.size).toBe(2);
+    await expect(receive()).rejects.toMatchObject({ code: "service_unavailable" });
   });
 
   test("silence is a time-out, and a wait holds no transaction and can be aborted", async () => {

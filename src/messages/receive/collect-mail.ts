@@ -24,6 +24,7 @@ export async function collectMail(rules: MailRules, context: CallContext): Promi
   /** By path, since a mail is met again on each connection. */
   const problems = new Map<string, string>();
   const brokenDownloads: string[] = [];
+  let passingFault: RowgateError | undefined;
   const pathOf = ({ uniqueId }: ListedMail): string => `${account.key}/${uniqueId}`;
 
   /** Notes a fault of one mail, and throws any other. */
@@ -42,8 +43,10 @@ export async function collectMail(rules: MailRules, context: CallContext): Promi
     } catch (error) {
       if (!(error instanceof RowgateError && error.code === "service_unavailable")) return leave(mail, error) ?? true;
       if (brokenDownloads.push(mail.uniqueId) > mostBrokenDownloads) throw error;
-      if (brokenDownloads.filter((id) => id === mail.uniqueId).length === triesForEachMail)
+      if (brokenDownloads.filter((id) => id === mail.uniqueId).length === triesForEachMail) {
         problems.set(pathOf(mail), `${describeError(error)} The mail was left on the server.`);
+        passingFault = error;
+      }
       return false;
     }
     if (!source) return true;
@@ -73,5 +76,7 @@ export async function collectMail(rules: MailRules, context: CallContext): Promi
     const mailbox = await openMailbox(account.key, context);
     isDone = await takeAll(mailbox).finally(mailbox.close);
   }
+  // With nothing else to tell, it is the fault of the whole call, which a queue then tries again.
+  if (passingFault && Messages.length === 0) throw passingFault;
   return { Messages, Problems: Array.from(problems, ([Path, error]) => ({ Path, Error: error })) };
 }

@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
-import type { AddressObject, ParsedMail } from "mailparser";
+import type { AddressObject, Headers } from "mailparser";
 import { asSentence } from "../../database/database-errors.js";
 import { storableText } from "../../database/sql-text.js";
 import { describeError } from "../../errors.js";
 import { formatAddresses, type Mailbox } from "../addresses.js";
+import type { MimeParts } from "./split-mime.js";
 
 export interface MailedFile {
   readonly name: string;
@@ -37,12 +38,12 @@ const longestBody = 1_000_000;
 const longestFileName = 200;
 
 /** Never fails for what a mail holds. */
-export async function parseMail(source: Buffer): Promise<IncomingMail> {
-  const { simpleParser } = await import("mailparser");
+export async function parseMail(source: Buffer, signal: AbortSignal): Promise<IncomingMail> {
+  const { splitMime } = await import("./split-mime.js");
   try {
-    const options = { keepCidLinks: true, skipTextToHtml: true, maxHtmlLengthToParse: longestBody };
-    return readParsed(await simpleParser(source, { ...options, checksumAlgo: false }), source);
+    return readParts(await splitMime(source, signal), source);
   } catch (error) {
+    signal.throwIfAborted();
     return unparsed(source, describeError(error));
   }
 }
@@ -52,16 +53,19 @@ export function unparsed(source: Buffer, reason: string): IncomingMail {
   return { source, fingerprint: hashOf(source), files: [], fault };
 }
 
-function readParsed(mail: ParsedMail, source: Buffer): IncomingMail {
-  if (!["from", "to", "subject", "date", "message-id"].some((name) => mail.headers?.has(name)))
+function readParts({ mail, attachments }: MimeParts, source: Buffer): IncomingMail {
+  const { headers, headerLines } = mail;
+  if (!headers || !headerLines || !["from", "to", "subject", "date", "message-id"].some((name) => headers.has(name)))
     return unparsed(source, "it has none of the usual headers");
   const authors = mailboxesOf(mail.from);
-  const hasOneAuthor = authors.length === 1 && mail.headerLines.filter(({ key }) => key === "from").length === 1;
-  const sent = new Date(mail.headerLines.find(({ key }) => key === "date")?.line.slice("date:".length) ?? "");
+  const hasOneAuthor = authors.length === 1 && headerLines.filter(({ key }) => key === "from").length === 1;
+  const sent = new Date(headerLines.find(({ key }) => key === "date")?.line.slice("date:".length) ?? "");
   return {
     source,
     fingerprint: hashOf(mail.messageId ?? source),
-    fault: isCutOff(mail, source) ? "It ends before its last part does, so a file in it may be incomplete." : undefined,
+    fault: isCutOff(headers, source)
+      ? "It ends before its last part does, so a file in it may be incomplete."
+      : undefined,
     sender: hasOneAuthor ? clean(authors[0]?.address) : undefined,
     from: clean(formatAddresses(authors)),
     to: clean(formatAddresses(mailboxesOf(mail.to))),
@@ -71,7 +75,7 @@ function readParsed(mail: ParsedMail, source: Buffer): IncomingMail {
     html: clean(mail.html, longestBody),
     internetMessageId: clean(mail.messageId),
     sentDate: sent.getUTCFullYear() >= 1970 && sent.getUTCFullYear() <= 9999 ? sent.toISOString() : undefined,
-    files: mail.attachments.map(({ filename, content, related, contentDisposition }, index) => ({
+    files: attachments.map(({ filename, content, related, contentDisposition }, index) => ({
       name: fileName(filename) || `attachment-${index + 1}`,
       content,
       isEmbedded: related === true && contentDisposition !== "attachment",
@@ -79,7 +83,7 @@ function readParsed(mail: ParsedMail, source: Buffer): IncomingMail {
   };
 }
 
-function isCutOff({ headers }: ParsedMail, source: Buffer): boolean {
+function isCutOff(headers: Headers, source: Buffer): boolean {
   const { value, params } = Object(headers.get("content-type"));
   return /^multipart\//i.test(value) && !source.includes(`--${params?.boundary}--`);
 }

@@ -40,7 +40,7 @@ export async function storeReceived(
   context: CallContext,
 ): Promise<ReceivedMessage | undefined> {
   const { session } = context;
-  const mail = await parseMail(source);
+  const mail = await parseMail(source, context.caller.signal);
   const identity = [mailboxLocation(account), uniqueId, mail.fingerprint];
   const store = (what: IncomingMail, decide: () => Promise<Verdict>): Promise<ReceivedMessage | undefined> =>
     session.atomically(async () => {
