@@ -1,10 +1,20 @@
 import type { CallContext } from "../dispatch/call-context.js";
+import { RowgateError } from "../errors.js";
 import { awaitWithMembers } from "../runs/await-run.js";
 import { loadRun, type Report, type RunRequest } from "../runs/run.js";
 import { unfinishedInSeries } from "../runs/series.js";
 import { beginImport, createImport, type ImportParameters } from "./import-request.js";
 
-/** Makes a watched or mailed file an ImportFile that takes its turn among its template's, and returns its ID. Needs a transaction. */
+/** For an operation that deletes originals once it has stored them, which a rollback round it would lose. */
+export function requireNoTransaction(operation: string, { session }: CallContext): void {
+  if (!session.inTransaction) return;
+  throw new RowgateError("not_allowed", {
+    message: `${operation} cannot be called for a row or inside a transaction, whose rollback would lose what it took.`,
+    hint: "Call it by itself, or queue it.",
+  });
+}
+
+/** Makes a watched, mailed or uploaded file an ImportFile that takes its turn among its template's, and returns its ID. Needs a transaction. */
 export async function queueUnattended(
   parameters: ImportParameters,
   watch: NonNullable<RunRequest["watch"]>,

@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
 import { RowgateError } from "../errors.js";
-import { beginImport, createImport, unattendedTemplate } from "../imports/import-request.js";
+import { unattendedTemplate } from "../imports/import-request.js";
+import { queueUnattended } from "../imports/unattended-imports.js";
 import { withFileHooks } from "../plugins/file-hooks.js";
 import { openPlace } from "../repositories/file-objects.js";
 import { type Mount, MountRepository, mountOf } from "../repositories/mount/mount-repository.js";
@@ -113,23 +114,18 @@ export class AccountTree {
     const { Subscriber, Duplicates: duplicates = "Last" } = settings;
     const reports = this.#mounts.find((mount) => mount.settings.Reports);
     const watch = { location: this.#origin + path, duplicates, reportTo: reports && `Database${reports.folder}` };
-    const run = await this.#services.lend(
+    const ImportFileID = await this.#services.lend(
       (context) =>
         context.session.atomically(async () => {
           const sql = "update rowgate.attachment set path = null where path = $1 returning attachment_id as id";
           const [file] = await context.session.query<{ id: number }>(sql, [this.#joined.writable(path).inner]);
           if (!file) throw new RowgateError("not_found", { message: "Another upload of that name came in between." });
           await unattendedTemplate({ Template }, context);
-          return beginImport(
-            await createImport({ Template, Subscriber, AttachmentID: file.id }, context, { watch }),
-            "Queued",
-            {},
-            context,
-          );
+          return queueUnattended({ Template, Subscriber, AttachmentID: file.id }, watch, context);
         }),
       name,
     );
-    this.#services.log({ account: name, ImportFileID: run.id }, "sftp upload taken");
+    this.#services.log({ account: name, ImportFileID }, "sftp upload taken");
     return true;
   }
 

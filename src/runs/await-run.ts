@@ -31,7 +31,7 @@ async function withMailSent(run: Run, context: CallContext): Promise<Run> {
     [run.id],
   );
   if (!unsent) return run;
-  const warning = `${unsent.count} of its messages have not been sent, and Message/Search?Error!= lists them. ${unsent.error}`;
+  const warning = `${unsent.count} of its messages have not been sent, and Message/Search?Status=Waiting&Status=Failed lists them. ${unsent.error}`;
   return { ...run, report: { ...run.report, Warnings: [...run.report.Warnings, warning] } };
 }
 

@@ -4,8 +4,8 @@ import { builtInOperation } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
 import { unattendedTemplate } from "../imports/import-request.js";
+import { reportUnattended, requireNoTransaction } from "../imports/unattended-imports.js";
 import { openPlace, requireStored, withFileObject } from "../repositories/file-objects.js";
-import { reportUnattended } from "../imports/unattended-imports.js";
 import type { Repository } from "../repositories/repository.js";
 import { repositoryPath } from "../repositories/repository-path.js";
 import type { Report } from "../runs/run.js";
@@ -34,6 +34,7 @@ export const watchOperation = builtInOperation({
   async run(settings, outer): Promise<WatchReply> {
     const context = { ...outer, caller: { ...outer.caller, onRunBegun: undefined } };
     const { session } = context;
+    requireNoTransaction("ImportFile/Watch", context);
     const { series, reportTo } = await checkWatch(settings, context);
     const Problems: WatchReply["Problems"] = [];
     const noteProblem = (Path: string, error: unknown): void =>

@@ -4,6 +4,7 @@ import { callMaker, planSignature, usedColumns } from "../../imports/call-plan.j
 import { toRowSet } from "../../output/reply-data.js";
 import { type Call, withParameters } from "../../signatures/call.js";
 import { looseName } from "../../signatures/names.js";
+import { addressColumns } from "../addresses.js";
 import { escapeFor } from "../cell-escapes.js";
 import { type MergeRecord, merge } from "./merge-record.js";
 
@@ -17,7 +18,6 @@ export interface Recipient {
 export const mostRecipients = 500;
 
 const isQuery = /^[^\s/@<>{}]+\/\w+(\?|$)/;
-const addressColumns = ["email", "emailaddress", "mail"];
 
 /** Whom a template's To, Cc or Bcc names: fixed addresses, fields such as `//Email`, and queries, separated by `;` or lines. */
 export async function templateRecipients(

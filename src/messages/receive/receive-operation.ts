@@ -5,7 +5,7 @@ import { tryLock, unlock } from "../../database/locks.js";
 import { builtInOperation } from "../../dispatch/built-in-operation.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { RowgateError } from "../../errors.js";
-import { reportUnattended } from "../../imports/unattended-imports.js";
+import { reportUnattended, requireNoTransaction } from "../../imports/unattended-imports.js";
 import type { Report } from "../../runs/run.js";
 import { type Collected, collectMail } from "./collect-mail.js";
 import { readMailRules } from "./mail-rules.js";
@@ -30,12 +30,7 @@ export const receiveOperation = builtInOperation({
   check: ({ MailAccount }, context) => readMailRules(MailAccount, context),
   async run({ MailAccount, Async }, outer): Promise<ReceiveReply> {
     const context = { ...outer, caller: { ...outer.caller, onRunBegun: undefined } };
-    if (context.session.inTransaction) {
-      throw new RowgateError("not_allowed", {
-        message: "Message/Receive cannot be called inside a transaction, whose rollback would lose the mail.",
-        hint: "Call it by itself, or queue it.",
-      });
-    }
+    requireNoTransaction("Message/Receive", context);
     const rules = await readMailRules(MailAccount, context);
     const collected = await inTurn(mailboxLocation(rules.account), context, () => collectMail(rules, context)).catch(
       (error) => {
