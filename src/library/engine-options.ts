@@ -32,7 +32,7 @@ export interface EngineOptions {
   log?: ((message: string) => void) | undefined;
 }
 
-const optionsSchema = z.strictObject({
+export const optionsSchema = z.strictObject({
   database: z.string().optional(),
   home: z.string().optional(),
   schemas: z.array(z.string()).min(1).default(["public"]),

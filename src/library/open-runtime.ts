@@ -9,14 +9,7 @@ import { xmlEngine } from "../imports/engines/xml-engine.js";
 import { pluginEngine } from "../plugins/plugin-engine.js";
 import { pluginOperation } from "../plugins/plugin-operation.js";
 import { sortPlugins } from "../plugins/sort-plugins.js";
-import { azureType } from "../repositories/azure/azure-type.js";
-import { databaseType } from "../repositories/database-type.js";
-import { ftpType } from "../repositories/ftp/ftp-type.js";
-import { localType } from "../repositories/local/local-type.js";
-import { memoryType } from "../repositories/memory/memory-type.js";
-import { mountType } from "../repositories/mount/mount-type.js";
-import { s3Type } from "../repositories/s3/s3-type.js";
-import { sftpType } from "../repositories/sftp/sftp-type.js";
+import { builtInRepositoryTypes } from "../repositories/built-in-types.js";
 import type { Runtime } from "../runtime.js";
 import { httpService } from "../services/http-service.js";
 import type { ServiceType } from "../services/service-type.js";
@@ -52,17 +45,7 @@ export async function openRuntime(options: ResolvedOptions): Promise<{ runtime: 
     settings: options,
     engines: NameIndex.of([batchEngine, bulkEngine, xmlEngine, ...plugins.engines.map(pluginEngine)]),
     plugins,
-    repositoryTypes: [
-      databaseType(() => new Database(server.url, 4)),
-      localType,
-      memoryType,
-      mountType,
-      ftpType,
-      sftpType,
-      s3Type,
-      azureType,
-      ...plugins.repositories,
-    ],
+    repositoryTypes: [...builtInRepositoryTypes(server.url), ...plugins.repositories],
     serviceTypes: NameIndex.of<ServiceType>([httpService, ...plugins.services]),
     secretSource: {
       secret: options.secret || process.env.ROWGATE_SECRET || undefined,

@@ -28,8 +28,8 @@ beforeAll(async () => {
 });
 beforeEach(async () => {
   await db.sql("truncate part, rowgate.import_file, rowgate.attachment restart identity cascade");
-  await saveEntry(db, "SftpAccount", "acme", { Password: "acme's", Template: "Parts", Quota: "1MB" });
-  await saveEntry(db, "SftpAccount", "zenith", { PublicKeys: keys.public, Template: "Parts" });
+  await saveEntry(db.engine, "SftpAccount", "acme", { Password: "acme's", Template: "Parts", Quota: "1MB" });
+  await saveEntry(db.engine, "SftpAccount", "zenith", { PublicKeys: keys.public, Template: "Parts" });
 });
 
 async function connect({ port }, credentials = { username: "acme", password: "acme's" }) {
@@ -161,12 +161,12 @@ test("hooks refuse a file, before or after it has come, and supply content", asy
 
 test("an account can mount FileObjects, where a file appears only whole", async () => {
   const Root = folderWith({ "prices/list.csv": "price", "drop/.keep": "", "private.txt": "no" });
-  await saveEntry(db, "FileObject", "Disk", { Type: "Local", Root });
+  await saveEntry(db.engine, "FileObject", "Disk", { Type: "Local", Root });
   const Mounts = {
     "/shared/prices": { FileObject: "Disk/prices", ReadOnly: true },
     "/drop": { FileObject: "Disk/drop" },
   };
-  await saveEntry(db, "SftpAccount", "acme", { Password: "acme's", Mounts });
+  await saveEntry(db.engine, "SftpAccount", "acme", { Password: "acme's", Mounts });
   const { client, put, ask, names } = await connect(await inboxForTest(db.engine));
   expect([await names("/"), String(await ask("readFile", "/shared/prices/list.csv"))]).toEqual([
     ["drop", "shared"],
@@ -181,7 +181,7 @@ test("an account can mount FileObjects, where a file appears only whole", async 
 
 test("an account that could not work is refused when it is saved", async () => {
   await db.call("ImportFileTemplate/Save?ImportFileTemplate=Anything");
-  const save = (fields) => saveEntry(db, "SftpAccount", "bad", fields);
+  const save = (fields) => saveEntry(db.engine, "SftpAccount", "bad", fields);
   await expect(save({ Template: "Parts" })).rejects.toThrow("Password: give it, or PublicKeys");
   await expect(save({ PublicKeys: "not a key", Template: "Parts" })).rejects.toThrow("is not a public key");
   await expect(save({ Password: "x", Template: "Anything" })).rejects.toThrow("has no Allow");

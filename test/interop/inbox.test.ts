@@ -21,7 +21,7 @@ test("OpenSSH's sftp and scp upload to rowgate serve, and fetch the report; a ki
   await run("ssh-keygen", ["-q", "-t", "rsa", "-b", "2048", "-N", "", "-f", "key"], { cwd });
   await db.sql("create table part (part_id serial primary key, code text unique, size int)");
   await db.call("ImportFileTemplate/Save?ImportFileTemplate=Parts&Class=Part&Key=code");
-  await saveEntry(db, "SftpAccount", "acme", {
+  await saveEntry(db.engine, "SftpAccount", "acme", {
     PublicKeys: readFileSync(join(cwd, "key.pub"), "utf8"),
     Template: "Parts",
   });

@@ -47,7 +47,7 @@ async function useMailbox(Type, fields = {}) {
   const mailbox = dovecot.createMailbox(fields.Folder);
   const account = { Type, Host: "127.0.0.1", Port: dovecot.ports[Type].tls, Tls: { Ca: dovecot.authority.cert } };
   const save = (changes) =>
-    saveEntry(db, "MailAccount", "In", {
+    saveEntry(db.engine, "MailAccount", "In", {
       ...account,
       Account: mailbox.name,
       Password: dovecot.password,

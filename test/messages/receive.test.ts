@@ -23,7 +23,7 @@ beforeAll(async () => {
 
 async function useMailbox(fields = {}, options = {}) {
   const server = await startPop3Server(options);
-  await saveEntry(db, "MailAccount", "In", { ...server.account, ...fields });
+  await saveEntry(db.engine, "MailAccount", "In", { ...server.account, ...fields });
   return server;
 }
 const receive = (options?) => db.call("Message/Receive?MailAccount=In", options);
@@ -153,7 +153,7 @@ describe("binding", () => {
 
   test("a statement that fails for one subject leaves that mail unbound, with the reason", async () => {
     const Sql = `select 'Site' as "Object", split_part(@Subject::text, '#', 2)::int as "ObjectID"`;
-    await saveEntry(db, "Statement", "Deal/ForMail", { Sql });
+    await saveEntry(db.engine, "Statement", "Deal/ForMail", { Sql });
     const reply = await received(
       { MessageStatement: "Deal/ForMail?Subject={Subject}" },
       ...about("#x", "No. #80", "#9"),
@@ -267,7 +267,7 @@ describe("faults", () => {
     await saveTemplate("Open", { Engine: "Xml" });
     const server = await startPop3Server();
     await expect(
-      saveEntry(db, "MailAccount", "In", { ...server.account, ...fields }).then(() => receive()),
+      saveEntry(db.engine, "MailAccount", "In", { ...server.account, ...fields }).then(() => receive()),
     ).rejects.toThrow(message);
     expect(server.commands).toEqual([]);
   });

@@ -16,7 +16,7 @@ beforeEach(() =>
 
 async function useSmtp(options = {}, fields = {}) {
   const smtp = await startSmtpServer(options);
-  await saveEntry(db, "MailAccount", "Out", { ...smtp.account, ...fields });
+  await saveEntry(db.engine, "MailAccount", "Out", { ...smtp.account, ...fields });
   return smtp.received;
 }
 const send = (parameters, options = {}) =>
@@ -172,7 +172,7 @@ test("no password goes to a server that is not trusted, and a wrong one fails no
   };
   const smtp = await startSmtpServer({ cert, key, onAuth, authOptional: false });
   const use = (fields) =>
-    saveEntry(db, "MailAccount", "Out", {
+    saveEntry(db.engine, "MailAccount", "Out", {
       ...smtp.account,
       EnableSsl: undefined,
       Account: "desk",

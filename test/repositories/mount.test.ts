@@ -48,6 +48,6 @@ test("a Mount is a FileObject, and cannot hold itself", async () => {
     '<FileObject Type="Mount"><Mounts><Mount Path="db" FileObject="Database"/></Mounts></FileObject>',
   );
   expect(await db.items("FileObject/List?FileObject=Tree")).toMatchObject([{ Path: "/db", Kind: "Folder" }]);
-  await saveEntry(db, "FileObject", "Tree", { Type: "Mount", Mounts: [{ Path: "/again", FileObject: "Tree" }] });
+  await saveEntry(db.engine, "FileObject", "Tree", { Type: "Mount", Mounts: [{ Path: "/again", FileObject: "Tree" }] });
   await expect(db.call("FileObject/Test?FileObject=Tree")).rejects.toThrow("mounted inside itself");
 });

@@ -1,8 +1,9 @@
 import { beforeEach, expect, test, vi } from "vitest";
 import { readSettings } from "../../src/secrets/entry-secrets.js";
 import { folderWith } from "../support/command.js";
+import { saveEntry } from "../support/configuration.js";
 import { counts, useDatabase } from "../support/database.js";
-import { storeEntry, testSecret } from "../watch/watch-contract.js";
+import { testSecret } from "../watch/watch-contract.js";
 
 const db = useDatabase({ secret: testSecret });
 const password = "hunter2 &<pass>";
@@ -26,12 +27,12 @@ beforeEach(async () => {
 });
 
 test("a secret is stored sealed, shown as asterisks, and kept when those are saved back", async () => {
-  const saved = await storeEntry(db.engine, "FileObject", "A", {
+  const saved = await saveEntry(db.engine, "FileObject", "A", {
     Url: `sftp://me:${encodeURIComponent(password)}@127.0.0.1/in`,
   });
   expect(saved.ConfigurationJson).toMatchObject({ Type: "Sftp", User: "me", Password: "********" });
   expect(saved).not.toHaveProperty("Secrets");
-  await storeEntry(db.engine, "FileObject", "A", { ...saved.ConfigurationJson, User: "you" });
+  await saveEntry(db.engine, "FileObject", "A", { ...saved.ConfigurationJson, User: "you" });
   expect(await settingsOf("A")).toMatchObject({ User: "you", Password: password });
   expect(await everythingStored()).not.toContain("hunter2");
 });
@@ -39,18 +40,18 @@ test("a secret is stored sealed, shown as asterisks, and kept when those are sav
 test("a field can come from a Credential or from the environment, which needs no master key", async () => {
   const keyless = await db.otherEngine({ secret: undefined });
   const reference = (name) => `$\{${name}}`;
-  await storeEntry(keyless, "Credential", "C", { User: "me", Password: reference("PARTNER_PASSWORD") });
-  await storeEntry(keyless, "FileObject", "A", { Type: "Sftp", Host: "127.0.0.1", Credential: "C" });
+  await saveEntry(keyless, "Credential", "C", { User: "me", Password: reference("PARTNER_PASSWORD") });
+  await saveEntry(keyless, "FileObject", "A", { Type: "Sftp", Host: "127.0.0.1", Credential: "C" });
   await expect(settingsOf("A", keyless)).rejects.toThrow(/PARTNER_PASSWORD, which is not set/);
   vi.stubEnv("PARTNER_PASSWORD", password);
   expect(await settingsOf("A", keyless)).toMatchObject({ User: "me", Password: password });
-  await expect(storeEntry(keyless, "Credential", "D", { Password: password })).rejects.toThrow(
+  await expect(saveEntry(keyless, "Credential", "D", { Password: password })).rejects.toThrow(
     /ROWGATE_SECRET is not set/,
   );
 });
 
 test("another master key is refused until the secrets are re-keyed", async () => {
-  await storeEntry(db.engine, "FileObject", "A", { Type: "Sftp", Host: "127.0.0.1", User: "me", Password: password });
+  await saveEntry(db.engine, "FileObject", "A", { Type: "Sftp", Host: "127.0.0.1", User: "me", Password: password });
   const renewed = await db.otherEngine({ secret: "another secret, long enough" });
   await expect(settingsOf("A", renewed)).rejects.toThrow(/not the one/);
   vi.stubEnv("ROWGATE_OLD_SECRET", "not the old secret at all");

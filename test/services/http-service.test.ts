@@ -22,7 +22,11 @@ beforeAll(() =>
 
 async function service(name, answer, fields = {}, tls?) {
   const vendor = await startMockServer(answer, tls);
-  await saveEntry(db, "Service", `Car/${name}`, { Format: "Json", ...fields, Url: vendor.url + (fields.Url ?? "/") });
+  await saveEntry(db.engine, "Service", `Car/${name}`, {
+    Format: "Json",
+    ...fields,
+    Url: vendor.url + (fields.Url ?? "/"),
+  });
   return vendor.requests;
 }
 const requestsOf = (name) => db.items(`ServiceRequest/Search?Service=Car/${name}`);
@@ -48,9 +52,9 @@ test("a service sends the record, returns the reply, and is a ServiceRequest", a
 });
 
 test("its host comes from configuration only", async () => {
-  await expect(saveEntry(db, "Service", "Car/Bad", { Url: "http://{Host}/x", Parameters: "Host" })).rejects.toThrow(
-    "host has no placeholder",
-  );
+  await expect(
+    saveEntry(db.engine, "Service", "Car/Bad", { Url: "http://{Host}/x", Parameters: "Host" }),
+  ).rejects.toThrow("host has no placeholder");
   const elsewhere = await startMockServer(() => ({}));
   await service("Moved", () => ({ status: 307, headers: { location: elsewhere.url } }), {
     Url: "/a/{Part}/b",
@@ -158,7 +162,7 @@ test("OAuth tokens are reused and renewed, over TLS with a client certificate, f
   const [server, client] = [await makeCertificate({ issuer: authority }), await makeCertificate({ issuer: authority })];
   const tokens = await startMockServer((_, count) => ({ body: { access_token: `t${count}`, expires_in: 3600 } }));
   const Tls = { Ca: authority.cert, Certificate: client.cert, PrivateKey: client.key };
-  await saveEntry(db, "Service", "Bank", {
+  await saveEntry(db.engine, "Service", "Bank", {
     Tls,
     OAuth: { TokenUrl: tokens.url, ClientID: "me", ClientSecret: "hush" },
   });
@@ -184,7 +188,7 @@ test("OAuth tokens are reused and renewed, over TLS with a client certificate, f
 });
 
 test("a plug-in adds a type, and a service can be queued", async () => {
-  await saveEntry(db, "Service", "Car/Greet", '<Service Type="echo" Greeting="Hello"/>');
+  await saveEntry(db.engine, "Service", "Car/Greet", '<Service Type="echo" Greeting="Hello"/>');
   const { MessageID } = await db.call("Car/Queue/Greet?ID=2");
   await db.engine.work({ untilIdle: true });
   expect((await db.call(`Queue/Select?ID=${MessageID}`)).Result).toMatchObject({

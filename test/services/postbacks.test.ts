@@ -14,7 +14,7 @@ beforeAll(async () => {
 });
 
 const useVendor = (Url) =>
-  saveEntry(db, "Service", "AppraisalVendor", { Url, Token: vendorToken, PostbackUrl: http.url, LogData: true });
+  saveEntry(db.engine, "Service", "AppraisalVendor", { Url, Token: vendorToken, PostbackUrl: http.url, LogData: true });
 const requestOf = ({ ServiceRequestID }) => db.call(`ServiceRequest/Select?ID=${ServiceRequestID}`);
 
 /** Orders from a vendor that posts nothing back by itself. */

@@ -1,5 +1,5 @@
-export const saveEntry = (db, ConfigurationType, ConfigurationKey, fields) =>
-  db.call("ConfigurationEntry/Save", {
+export const saveEntry = (engine, ConfigurationType, ConfigurationKey, fields) =>
+  engine.call("ConfigurationEntry/Save", {
     parameters: {
       ConfigurationType,
       ConfigurationKey,

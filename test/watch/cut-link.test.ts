@@ -3,8 +3,9 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { startCuttingProxy } from "../repositories/cutting-proxy.js";
 import { startSftpServer } from "../repositories/sftp-server.js";
+import { saveEntry } from "../support/configuration.js";
 import { lines, useDatabase } from "../support/database.js";
-import { storeEntry, testSecret } from "./watch-contract.js";
+import { testSecret } from "./watch-contract.js";
 
 const db = useDatabase({ secret: testSecret });
 
@@ -13,7 +14,7 @@ test("a link that is cut at any request of a pick-up loses nothing and repeats n
   onTestFinished(server.stop);
   const proxy = await startCuttingProxy(server.port);
   onTestFinished(proxy.stop);
-  await storeEntry(db.engine, "FileObject", "Partner", { ...server.settings, Type: "Sftp", Port: proxy.port });
+  await saveEntry(db.engine, "FileObject", "Partner", { ...server.settings, Type: "Sftp", Port: proxy.port });
   // Rows have no key, so a file that was imported twice would show.
   await db.sql("create table item (id serial primary key, v int)");
   await db.call("ImportFileTemplate/Save?ImportFileTemplate=Items&Class=Item");

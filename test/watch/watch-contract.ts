@@ -1,13 +1,9 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { withFileObject } from "../../src/repositories/file-objects.js";
+import { saveEntry } from "../support/configuration.js";
 import { counts, lines, useDatabase } from "../support/database.js";
 
 export const testSecret = "a master secret for tests alone";
-
-export const storeEntry = (engine, ConfigurationType, ConfigurationKey, fields) =>
-  engine.call("ConfigurationEntry/Save", {
-    parameters: { ConfigurationType, ConfigurationKey, ConfigurationJson: JSON.stringify(fields) },
-  });
 
 /** What a watch promises on every back end. `start` gives the fields of a FileObject. */
 export function describeWatchContract(name, start) {
@@ -35,7 +31,7 @@ export function describeWatchContract(name, start) {
 
     beforeAll(async () => {
       server = await start();
-      await storeEntry(db.engine, "FileObject", "Partner", server.settings);
+      await saveEntry(db.engine, "FileObject", "Partner", server.settings);
       await db.sql("create table item (code text, v text)");
     });
     afterAll(() => server?.stop());

@@ -8,8 +8,9 @@ import { toData } from "../../src/output/reply-data.js";
 import { localType } from "../../src/repositories/local/local-type.js";
 import { parseRequest } from "../../src/signatures/parse-request.js";
 import { folderWith, projectRoot, rowgate, startRowgate } from "../support/command.js";
+import { saveEntry } from "../support/configuration.js";
 import { counts, lines, useDatabase } from "../support/database.js";
-import { storeEntry, testSecret } from "./watch-contract.js";
+import { testSecret } from "./watch-contract.js";
 
 const db = useDatabase({ secret: testSecret });
 const file = (...values) => lines("v", ...values);
@@ -25,6 +26,17 @@ function dropped(files) {
   for (const [index, name] of Object.keys(files).entries()) utimesSync(join(folder, name), 1000 + index, 1000 + index);
   return folder;
 }
+
+test("a watch cannot be a row of a run, whose rollback would lose the files", async () => {
+  const folder = dropped({ "a.csv": file("a") });
+  await saveEntry(db.engine, "FileObject", "Drop", { Type: "Local", Root: folder });
+  const Signature = "ImportFile/Watch?FileObject={v}&Template=Items&Settle=0";
+  const report = await db.import("places.csv", file("Drop"), { template: { Signature } });
+  expect([await db.errors(report), readdirSync(folder)]).toEqual([
+    [expect.stringContaining("cannot be called for a row")],
+    ["a.csv"],
+  ]);
+});
 
 /** An engine whose local repository first tells `observe` of each call. */
 function observed(observe) {
@@ -223,7 +235,7 @@ test("DoneFile and Depth choose what is taken, and hidden folders are left", asy
 
 test("a template writes its report and failed rows back for the partner", async () => {
   const out = folderWith();
-  await storeEntry(db.engine, "FileObject", "Partner", { Type: "Local", Root: out });
+  await saveEntry(db.engine, "FileObject", "Partner", { Type: "Local", Root: out });
   await db.call("ImportFileTemplate/Save?ImportFileTemplate=Items&ReportTo=Partner/Reports");
   const [{ ImportFileID: id }] = (await watch(folderWith({ "a.csv": file("ok", "far too long") }))).Items;
   expect(JSON.parse(readFileSync(join(out, `Reports/a.${id}.report.json`), "utf8"))).toMatchObject({
@@ -238,7 +250,7 @@ test("a template writes its report and failed rows back for the partner", async 
 
 test("what would fail for every file is refused before any is taken", async () => {
   const folder = folderWith({ "in/a.csv": file("a") });
-  await storeEntry(db.engine, "FileObject", "In", { Url: `file://${folder}/in` });
+  await saveEntry(db.engine, "FileObject", "In", { Url: `file://${folder}/in` });
   await expect(watch("In", { template: {} })).rejects.toThrow(/no Allow/);
   await expect(watch("In", { template: "Nope" })).rejects.toThrow(/No template/);
   await expect(watch("In", { path: "/../" })).rejects.toThrow(/"\.\."/);
@@ -323,7 +335,7 @@ describe("archives", () => {
   test("a password comes from the call or from the template's Credential, and is not stored", async () => {
     const zip = await zipOf({ "item.csv": file("a") }, { password: "open sesame" });
     expect((await db.import("x.zip", zip)).Error).toMatch(/password/);
-    await storeEntry(db.engine, "Credential", "Zip", { Password: "open sesame" });
+    await saveEntry(db.engine, "Credential", "Zip", { Password: "open sesame" });
     for (const options of [{ password: "open sesame" }, { template: { Credential: "Zip" } }])
       expect(counts(await db.import("x.zip", zip, options))).toEqual({ Created: 1 });
     expect(JSON.stringify(await db.sql("select * from rowgate.import_file"))).not.toContain("sesame");
