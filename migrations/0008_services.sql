@@ -24,6 +24,7 @@ create table rowgate.service_request (
   updated_date timestamptz not null default now()
 );
 create index on rowgate.service_request (object_id) where object_id is not null;
+create index on rowgate.service_request (service_request_id) where status = 'Sending';
 create index on rowgate.service_request (import_file_id) where import_file_id is not null;
 
 -- Postbacks that have been applied. `fingerprint` tells a repeat.

@@ -1,6 +1,7 @@
 // A stand-in for an appraisal vendor. It takes an order, then posts back a Confirmation, a Message and a Product.
 // Run it with: node mock-vendor.js [port]
 import { once } from "node:events";
+import { realpathSync } from "node:fs";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
@@ -35,7 +36,7 @@ export async function startVendor({ port = 0, onStep = () => {} } = {}) {
   return { url: `http://127.0.0.1:${server.address().port}/orders`, close: () => server.close() };
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
+if (realpathSync(process.argv[1]) === fileURLToPath(import.meta.url)) {
   const { url } = await startVendor({ port: Number(process.argv[2] ?? 4190), onStep: console.log });
   console.log(`APPRAISAL_URL=${url} APPRAISAL_TOKEN=${vendorToken}`);
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
-import { RowgateError } from "../errors.js";
+import { describeError, RowgateError } from "../errors.js";
 import { unattendedTemplate } from "../imports/import-request.js";
 import { queueUnattended } from "../imports/unattended-imports.js";
 import { withFileHooks } from "../plugins/file-hooks.js";
@@ -73,6 +73,15 @@ export class AccountTree {
     this.#joined.writable(path);
   }
 
+  /** Throws, as a fault of the server's, if a file that landed there could not be imported. */
+  async checkTemplate(path: string): Promise<void> {
+    const { Template } = mountOf(path, this.#mounts)?.settings ?? {};
+    if (!Template) return;
+    await this.#services
+      .lend((context) => unattendedTemplate({ Template }, context))
+      .catch((error) => Promise.reject(new RowgateError("bad_configuration", { message: describeError(error) })));
+  }
+
   /** Checks what can be checked before the first byte, and returns what stores the file: whole and durably, or not at all. */
   async beginUpload(
     path: string,
@@ -80,6 +89,7 @@ export class AccountTree {
     const { uploads } = this.#services;
     const { id: accountId, settings } = this.#account;
     this.requireWritable(path);
+    await this.checkTemplate(path);
     const { bytes: stored, files } = await this.#usage(path);
     const quota = settings.Quota ?? defaultQuota;
     const own = (): UploadInFlight[] => [...uploads].filter((each) => each.accountId === accountId);

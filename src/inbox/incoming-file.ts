@@ -12,7 +12,7 @@ interface Piece {
 /** What the partner did wrong, and is told. */
 export class BadUpload extends RowgateError {
   constructor(message: string) {
-    super("usage", { message: `${message} Nothing of this file was kept.` });
+    super("usage", { message: `${message} Nothing of this upload was kept.` });
   }
 }
 
@@ -23,6 +23,7 @@ export class IncomingFile<Result> {
   readonly #stopping = new AbortController();
   readonly #inTurn: Piece[] = [];
   readonly #early = new Map<number, Buffer>();
+  readonly #replacedSize: number;
   #size = 0;
   #earlyBytes = 0;
   #isFinished = false;
@@ -33,7 +34,12 @@ export class IncomingFile<Result> {
     this.#begin = resolve;
   });
 
-  constructor(store: (content: AsyncIterable<Uint8Array>, signal: AbortSignal) => Promise<Result>) {
+  /** `replacedSize` is that of a file which the client opened without emptying it, and so must write over in full. */
+  constructor(
+    store: (content: AsyncIterable<Uint8Array>, signal: AbortSignal) => Promise<Result>,
+    replacedSize: number,
+  ) {
+    this.#replacedSize = replacedSize;
     this.stored = store(this.#content(), this.#stopping.signal).catch((error) => {
       this.abandon(error);
       throw this.#stopping.signal.reason;
@@ -72,6 +78,8 @@ export class IncomingFile<Result> {
   finish(announced: number | undefined): Promise<Result> {
     if (this.#early.size > 0 || (announced !== undefined && announced !== this.#size))
       this.abandon(new BadUpload("The file was closed before all of it had come."));
+    if (announced === undefined && this.#size < this.#replacedSize)
+      this.abandon(new BadUpload("A file can be replaced, but not changed in part."));
     this.#isFinished = true;
     this.#wake();
     return this.stored;

@@ -49,11 +49,14 @@ export class SessionFiles {
     return cachedSource({ name: path, size: entry.size, read });
   }
 
-  async openToWrite(path: string, isExclusive: boolean): Promise<IncomingFile<boolean>> {
+  async openToWrite(
+    path: string,
+    { isExclusive, truncates }: { isExclusive: boolean; truncates: boolean },
+  ): Promise<IncomingFile<boolean>> {
     const existing = await this.#tree.files.stat(path, this.#signal);
     if (existing && (isExclusive || existing.kind === "folder"))
       throw new RowgateError("repository_refused", { message: "It exists." });
-    const file = new IncomingFile(await this.#tree.beginUpload(path));
+    const file = new IncomingFile(await this.#tree.beginUpload(path), truncates ? 0 : (existing?.size ?? 0));
     await Promise.race([file.begun, file.stored]);
     return file;
   }
@@ -69,6 +72,7 @@ export class SessionFiles {
     if (entry.kind === "folder")
       throw new RowgateError("repository_refused", { message: "A folder cannot be renamed." });
     const wasTaken = entry === this.#remembered.get(from);
+    await this.#tree.checkTemplate(to);
     if (!wasTaken) await files.rename(from, to, this.#signal);
     this.#remembered.delete(from);
     if (wasTaken || (await this.#tree.take(to))) this.#remember({ ...entry, path: to });

@@ -26,13 +26,13 @@ export function listingOf(entry: FileEntry): SftpEntry {
 }
 
 /** A partner is told only what is about its own request. Other messages name paths and servers behind the mounts. */
-export function statusOf(error: unknown): { code: number; message: string; isOurs: boolean } {
-  const told = (code: number, message: string): ReturnType<typeof statusOf> => ({ code, message, isOurs: false });
-  if (error instanceof HookRefusal) return told(statusCodes.PERMISSION_DENIED, error.message);
-  if (error instanceof OverLimit || error instanceof BadUpload) return told(statusCodes.FAILURE, error.message);
+export function statusOf(error: unknown): { code: number; message: string } {
+  if (error instanceof HookRefusal) return { code: statusCodes.PERMISSION_DENIED, message: error.message };
+  if (error instanceof OverLimit || error instanceof BadUpload)
+    return { code: statusCodes.FAILURE, message: error.message };
   const code = error instanceof RowgateError ? error.code : undefined;
-  if (code === "not_found") return told(statusCodes.NO_SUCH_FILE, "No such file");
+  if (code === "not_found") return { code: statusCodes.NO_SUCH_FILE, message: "No such file" };
   if (code === "repository_refused" || code === "not_allowed" || code === "bad_parameter")
-    return told(statusCodes.PERMISSION_DENIED, "Permission denied");
-  return { code: statusCodes.FAILURE, message: "The server could not do it. Try again later.", isOurs: true };
+    return { code: statusCodes.PERMISSION_DENIED, message: "Permission denied" };
+  return { code: statusCodes.FAILURE, message: "The server could not do it. Try again later." };
 }

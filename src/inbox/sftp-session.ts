@@ -28,7 +28,7 @@ export interface SessionOptions {
   onFault(message: string): void;
 }
 
-const { WRITE, APPEND, EXCL } = ssh2.utils.sftp.OPEN_MODE;
+const { WRITE, APPEND, EXCL, TRUNC } = ssh2.utils.sftp.OPEN_MODE;
 const mostHandles = 32;
 const mostReadBytes = 256 * 1024;
 const mostPathLength = 1000;
@@ -50,8 +50,8 @@ export function serveSftp(sftp: SFTPWrapper, opening: Promise<AccountTree>, opti
   let tail: Promise<unknown> = opened.catch(() => undefined);
 
   const refuse = (id: number, error: unknown): void => {
-    const { code, message, isOurs } = statusOf(error);
-    if (isOurs && !hasEnded) options.onFault(describeError(error));
+    const { code, message } = statusOf(error);
+    if (code !== statusCodes.NO_SUCH_FILE && !hasEnded) options.onFault(describeError(error));
     sftp.status(id, code, message);
   };
   /** `work` answers by itself, or returns "ok". It may return `{ later }`, which the next request does not wait for. */
@@ -114,7 +114,7 @@ export function serveSftp(sftp: SFTPWrapper, opening: Promise<AccountTree>, opti
       return {
         kind: "write",
         path,
-        file: await files.openToWrite(path, (flags & EXCL) > 0),
+        file: await files.openToWrite(path, { isExclusive: (flags & EXCL) > 0, truncates: (flags & TRUNC) > 0 }),
         announced: size || undefined,
       };
     }),

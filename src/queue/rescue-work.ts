@@ -3,6 +3,7 @@ import { lockIsHeldSql } from "../database/locks.js";
 import type { Session } from "../database/session.js";
 import { runAheadSql } from "../runs/series.js";
 import { activeStatuses } from "../runs/statuses.js";
+import { failCutOffRequests } from "../services/request-store.js";
 import { jobSchema, restoreCallJob, runTask, scheduleRunJob } from "./jobs.js";
 
 /** The lock that a worker's connection holds for as long as the worker lives. */
@@ -14,6 +15,7 @@ export const workerLockSql = (poolIdSql: string): string => `hashtext(${poolIdSq
  */
 export async function rescueWork(session: Session): Promise<boolean> {
   await endSilentProcesses(session);
+  await failCutOffRequests(session);
   await session.query(
     `select ${jobSchema}.force_unlock_workers(array_agg(distinct locked_by)) from ${jobSchema}.jobs
      where locked_at < now() - interval '2 seconds' and not ${lockIsHeldSql("worker", workerLockSql("locked_by"))}`,

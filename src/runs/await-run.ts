@@ -26,9 +26,9 @@ export function awaitRun(id: number, context: CallContext): Promise<Run> {
 async function withMailSent(run: Run, context: CallContext): Promise<Run> {
   await deliverMail({ runId: run.id }, context);
   const [unsent] = await context.session.query<{ count: number; error: string }>(
-    `select count(*)::int, min(error) as error from rowgate.outbox join rowgate.message using (message_id)
-     where import_file_id = $1 and error is not null having count(*) > 0`,
-    [run.id],
+    `select count(*)::int, coalesce(min(error), 'A worker will send them.') as error from rowgate.outbox join rowgate.message using (message_id)
+     where import_file_id = $1 and (error is not null or $2) having count(*) > 0`,
+    [run.id, context.caller.signal.aborted],
   );
   if (!unsent) return run;
   const warning = `${unsent.count} of its messages have not been sent, and Message/Search?Status=Waiting&Status=Failed lists them. ${unsent.error}`;

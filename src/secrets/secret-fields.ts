@@ -11,7 +11,7 @@ const environmentReference = /^\$\{(?:env:)?(\w+)\}$/;
 
 /** A field is secret by its name, at any depth and in any type, a plug-in's too. */
 export function isSecretName(name: string): boolean {
-  return /(password|passphrase|privatekey|secret|secretaccesskey|accountkey|apikey|token|connectionstring|authorization)$/.test(
+  return /(password|passphrase|privatekey|secret|secretaccesskey|accountkey|apikey|token|connectionstring)$/.test(
     looseName(name),
   );
 }
@@ -36,7 +36,8 @@ export function splitSecrets(
 ): { shown: Record<string, unknown>; secrets: Record<string, string> } {
   const secrets: Record<string, string> = {};
   const shown = mapTexts(fields, (text, name, path) => {
-    if (!isSecretName(name) || environmentReference.test(text) || text === "") return text;
+    const isSecret = isSecretName(name) || path.startsWith("Headers.");
+    if (!isSecret || environmentReference.test(text) || text === "") return text;
     const secret = text === hiddenValue ? stored[path] : text;
     if (secret === undefined)
       throw new RowgateError("bad_configuration", {

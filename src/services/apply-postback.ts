@@ -6,7 +6,7 @@ import { describeError, quoteValue, RowgateError } from "../errors.js";
 import { largestReplyBytes } from "../outbound/http-request.js";
 import { toData } from "../output/reply-data.js";
 import { looseName, suggestNames } from "../signatures/names.js";
-import { importData, importProblem, storeBytes, type VendorData } from "./import-data.js";
+import { importData, importProblem, isPartlyIn, retryImport, storeBytes, type VendorData } from "./import-data.js";
 import type { postbackParameters } from "./postback-operation.js";
 import { loadRequest, requestOfToken, type ServiceRequest, updateRequest } from "./request-store.js";
 import type { Step } from "./service-fields.js";
@@ -84,8 +84,11 @@ async function readUpload(upload: Upload | undefined): Promise<Buffer> {
   return Buffer.concat(pieces);
 }
 
-async function postedFields({ given, body, kind, name }: Postback): Promise<Fields> {
-  return { ...given, ...(kind === "File" ? {} : flatFields(await parseData(body, kind, name))) };
+async function postedFields({ given, body, kind, name, step }: Postback): Promise<Fields> {
+  const posted = { ...given, ...(kind === "File" ? {} : flatFields(await parseData(body, kind, name))) };
+  const present = Object.keys(posted).map(looseName);
+  const omitted = (step.Optional ?? []).filter((each) => !present.includes(looseName(each)));
+  return { ...posted, ...Object.fromEntries(omitted.map((each) => [each, null])) };
 }
 
 /** Returns what went wrong, which is then the request's Error. */
@@ -96,48 +99,72 @@ async function applyOnce(
 ): Promise<RowgateError | undefined> {
   const { session } = context;
   const { step, fingerprint } = postback;
-  const identity = [request.id, step.Name, fingerprint];
-  const sql = "select from rowgate.service_postback where service_request_id = $1 and step = $2 and fingerprint = $3";
-  if ((await session.query(sql, identity)).length > 0) return undefined;
+  const [earlier] = await session.query<{ importId: number | null; failed: number | null }>(
+    `select import_file_id as "importId", f.failed from rowgate.service_postback p left join rowgate.import_file f using (import_file_id)
+     where service_request_id = $1 and step = $2 and fingerprint = $3`,
+    [request.id, step.Name, fingerprint],
+  );
+  if (earlier && !earlier.failed && (!step.CompleteStep || request.status === "Complete")) return undefined;
   if (request.status === "Complete")
     return new RowgateError("wrong_status", {
       message: `ServiceRequest ${request.id} is Complete, and takes no more steps.`,
     });
 
-  const attachmentId = await storeBytes(postback.fileName, postback.body, context);
-  await session.query(
-    "update rowgate.attachment set object = 'ServiceRequest', object_id = $2 where attachment_id = $1",
-    [attachmentId, request.id],
-  );
-  const own = { Step: step.Name, AttachmentID: String(attachmentId) };
+  const attachmentId = earlier ? undefined : await keepPostback(request, postback, context);
   const apply = async (): Promise<RowgateError | undefined> => {
-    const report =
-      step.ImportFileTemplate && (await importData(postback, step.ImportFileTemplate, fieldsOf(request, own), context));
-    const problem = report ? await importProblem(report, context) : undefined;
-    if (report) await updateRequest(request, { import_file_id: report.ImportFileID }, session);
-    // With no row in, the same postback may be tried again.
-    if (report && problem && report.Failed + report.Skipped + report.Pending === report.Rows) return problem;
-    if (step.Method) {
-      const fields = fieldsOf(request, own, await postedFields(postback));
-      await toData(
-        await context.runtime.dispatcher.call(
-          fillSignature(step.Method, step.Parameters, request.service, fields),
-          context,
-        ),
-      );
-    }
-    await session.query(
-      "insert into rowgate.service_postback (service_request_id, step, fingerprint, import_file_id) values ($1, $2, $3, $4)",
-      [...identity, report ? report.ImportFileID : null],
-    );
-    return problem;
+    if (attachmentId !== undefined) return applyStep(request, postback, attachmentId, context);
+    return earlier?.importId ? importProblem(await retryImport(earlier.importId, context), context) : undefined;
   };
   const error = await session
     .checkedAtomically(apply)
     .catch((thrown) => (isRowFailure(thrown) ? explainFailure(thrown, session) : Promise.reject(thrown)));
-  const changes = error
-    ? { error: `${step.Name}: ${describeError(error)}` }
-    : ({ error: null, step: step.Name, status: step.CompleteStep ? "Complete" : "Waiting" } as const);
-  await updateRequest(request, changes, session);
-  return error;
+  const label = `${step.Name}: `;
+  if (error) {
+    await updateRequest(request, { error: label + describeError(error) }, session);
+    return error;
+  }
+  const isOtherStepsError = request.status === "Waiting" && request.error !== null && !request.error.startsWith(label);
+  const status = step.CompleteStep ? "Complete" : "Waiting";
+  await updateRequest(request, { error: isOtherStepsError ? request.error : null, step: step.Name, status }, session);
+  return undefined;
+}
+
+async function keepPostback(
+  { id }: ServiceRequest,
+  { fileName, body }: Postback,
+  context: CallContext,
+): Promise<number> {
+  const attachmentId = await storeBytes(fileName, body, context);
+  const sql = "update rowgate.attachment set object = 'ServiceRequest', object_id = $2 where attachment_id = $1";
+  await context.session.query(sql, [attachmentId, id]);
+  return attachmentId;
+}
+
+/** Returns the problem of an import that is only partly in. Its repeat then tries just the failed rows. */
+async function applyStep(
+  request: ServiceRequest,
+  postback: Postback,
+  attachmentId: number,
+  context: CallContext,
+): Promise<RowgateError | undefined> {
+  const { session, runtime } = context;
+  const { step, fingerprint } = postback;
+  const own = { Step: step.Name, AttachmentID: String(attachmentId) };
+  const report = step.ImportFileTemplate
+    ? await importData(postback, step.ImportFileTemplate, fieldsOf(request, own), context)
+    : undefined;
+  const problem = report && (await importProblem(report, context));
+  if (report) await updateRequest(request, { import_file_id: report.ImportFileID }, session);
+  if (report && problem && !isPartlyIn(report)) return problem;
+  if (step.Method) {
+    const fields = fieldsOf(request, own, await postedFields(postback));
+    await toData(
+      await runtime.dispatcher.call(fillSignature(step.Method, step.Parameters, request.service, fields), context),
+    );
+  }
+  await session.query(
+    "insert into rowgate.service_postback (service_request_id, step, fingerprint, import_file_id) values ($1, $2, $3, $4)",
+    [request.id, step.Name, fingerprint, report?.ImportFileID],
+  );
+  return problem;
 }

@@ -2,10 +2,10 @@ import { tryLock, unlock } from "../database/locks.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { explainFailure, isRowFailure } from "../dispatch/set-failure.js";
 import { describeError, RowgateError } from "../errors.js";
-import type { Report } from "../runs/run.js";
+import { loadRun, type Report } from "../runs/run.js";
 import { type BuiltRequest, buildRequest } from "./build-request.js";
-import { importData, importProblem } from "./import-data.js";
-import { loadRequest, type ServiceRequest, updateRequest } from "./request-store.js";
+import { importData, importProblem, isPartlyIn, retryImport } from "./import-data.js";
+import { failCutOffRequests, loadRequest, type ServiceRequest, updateRequest } from "./request-store.js";
 import { type Answer, sendRequest } from "./send-request.js";
 import { readService, type Service } from "./service-settings.js";
 import { fieldsOf, serviceContext } from "./service-signatures.js";
@@ -15,7 +15,7 @@ export interface CallResult {
   request: ServiceRequest;
   error?: RowgateError | undefined;
   reply?: unknown;
-  report?: Report;
+  report?: Report | undefined;
 }
 
 /**
@@ -44,6 +44,13 @@ export async function callService(
       await inStep(result, context, async () => {
         if (result.request.status === "Waiting" || result.request.status === "Complete") return;
         read ??= await readService(key, context);
+        const { importFileId } = result.request;
+        if (
+          importFileId !== null &&
+          read.settings.ImportFileTemplate &&
+          isPartlyIn((await loadRun(session, importFileId)).report)
+        )
+          return takeReport(read, result, await retryImport(importFileId, context), context);
         const request = await buildRequest(read, result.request, context);
         await updateRequest(
           result.request,
@@ -67,6 +74,7 @@ export async function callService(
     return results;
   } finally {
     for (const id of locked) await unlock(session, "serviceRequest", id);
+    if (context.caller.signal.aborted) await failCutOffRequests(session).catch(() => undefined);
   }
 }
 
@@ -88,14 +96,15 @@ function inStep(result: CallResult, { session }: CallContext, work: () => Promis
 }
 
 async function takeAnswer(
-  { settings, key }: Service,
+  service: Service,
   result: CallResult,
   { reply, error }: Answer,
   context: CallContext,
 ): Promise<void> {
   if (error) throw error;
   const { request } = result;
-  const { ImportFileTemplate, ReturnType = "Object", Async } = settings;
+  const { key, settings } = service;
+  const { ImportFileTemplate, ReturnType = "Object" } = settings;
   const body = Buffer.from(reply.body);
   const kind =
     ReturnType === "Xml" || ReturnType === "Json"
@@ -104,12 +113,26 @@ async function takeAnswer(
         ? "File"
         : kindOf(body, reply.mediaType);
   const name = `${key.replace("/", "-")}-${request.id}`;
-  if (ImportFileTemplate && body.length > 0) {
-    result.report = await importData({ name, body, kind }, ImportFileTemplate, fieldsOf(request), context);
-    result.error = await importProblem(result.report, context);
-  } else if (ReturnType !== "Void") {
-    result.reply = await parseData(body, kind, `The reply to ${key}`);
-  }
-  const status = result.error ? "Error" : Async ? "Waiting" : "Complete";
-  await updateRequest(request, { status, import_file_id: result.report?.ImportFileID }, context.session);
+  const isEmpty = /^\s*(\[\s*\])?\s*$/.test(body.toString("latin1", 0, 100)) && body.length <= 100;
+  if (ImportFileTemplate && !isEmpty)
+    return takeReport(
+      service,
+      result,
+      await importData({ name, body, kind }, ImportFileTemplate, fieldsOf(request), context),
+      context,
+    );
+  if (ReturnType !== "Void") result.reply = await parseData(body, kind, `The reply to ${key}`);
+  await takeReport(service, result, undefined, context);
+}
+
+async function takeReport(
+  { settings }: Service,
+  result: CallResult,
+  report: Report | undefined,
+  context: CallContext,
+): Promise<void> {
+  result.report = report;
+  result.error = report && (await importProblem(report, context));
+  const status = result.error ? "Error" : settings.Async ? "Waiting" : "Complete";
+  await updateRequest(result.request, { status, error: null, import_file_id: report?.ImportFileID }, context.session);
 }

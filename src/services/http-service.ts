@@ -2,6 +2,7 @@ import { z } from "zod";
 import { quoteValue, RowgateError } from "../errors.js";
 import { type HttpReply, httpRequest } from "../outbound/http-request.js";
 import { accessToken, basicAuthorization, oauthSettings } from "../outbound/oauth.js";
+import { hiddenValue } from "../secrets/secret-fields.js";
 import { NameIndex } from "../signatures/names.js";
 import { parseTextPattern } from "../signatures/substitution.js";
 import { looseChoice, name, seconds, text } from "../templates/field-types.js";
@@ -53,12 +54,16 @@ export const httpService: ServiceType<typeof fields> = {
         signal,
       );
     };
-    const token = OAuth ? (await accessToken(OAuth, signal)).token : Token;
+    let token = OAuth ? (await accessToken(OAuth, signal)).token : Token;
     let reply = await exchange(token);
-    if (reply.status === 401 && OAuth) reply = await exchange((await accessToken(OAuth, signal, token)).token);
+    if (reply.status === 401 && OAuth) {
+      token = (await accessToken(OAuth, signal, token)).token;
+      reply = await exchange(token);
+    }
     if (reply.status >= 200 && reply.status < 300)
       return { body: reply.body, mediaType: reply.headers["content-type"] };
-    throw refusal(url, reply);
+    const basic = User === undefined ? undefined : basicAuthorization(User, Password).replace("Basic ", "");
+    throw refusal(url, withoutSecrets(reply, [token, basic, Password, postback?.token, ...Object.values(Headers)]));
   },
 };
 
@@ -76,6 +81,13 @@ function fillUrl(pattern: string, { parameters }: OutgoingRequest): URL {
     url += typeof part === "string" ? part : encodeURIComponent(value ?? "");
   }
   return new URL(url);
+}
+
+/** An error page may echo the request. A value too short to be a secret would blank out ordinary words. */
+function withoutSecrets(reply: HttpReply, secrets: readonly (string | undefined)[]): HttpReply {
+  const long = secrets.filter((secret): secret is string => secret !== undefined && secret.length >= 6);
+  const text = long.reduce((shown, secret) => shown.replaceAll(secret, hiddenValue), reply.body.toString());
+  return { ...reply, body: Buffer.from(text) };
 }
 
 function refusal({ host }: URL, { status, headers, body }: HttpReply): RowgateError {

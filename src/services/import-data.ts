@@ -5,7 +5,8 @@ import { blocksOf, bufferSource } from "../formats/byte-source.js";
 import { beginImport, createImport, unattendedTemplate } from "../imports/import-request.js";
 import { stylesheetFor } from "../imports/transform-import.js";
 import { awaitWithMembers } from "../runs/await-run.js";
-import type { Report } from "../runs/run.js";
+import { loadRun, type Report } from "../runs/run.js";
+import { callOf } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import { loadTemplate, templateIdOf } from "../templates/template-store.js";
 import type { Fields } from "./service-signatures.js";
@@ -45,6 +46,18 @@ export async function importData(
   });
   await beginImport(run, "Awaiting Import", {}, context);
   return awaitWithMembers(run.id, context);
+}
+
+/** Whether any row went in, after which the same data must not be imported again. */
+export function isPartlyIn({ Failed, Skipped, Pending, Rows }: Report): boolean {
+  return Failed + Skipped + Pending < Rows;
+}
+
+/** Runs the failed rows of an earlier import again, inside the caller's transaction. */
+export async function retryImport(id: number, context: CallContext): Promise<Report> {
+  const call = callOf("ImportFile", "Retry", { ID: String(id), Async: "false" });
+  const { report } = await loadRun(context.session, id);
+  return report.Failed === 0 ? report : ((await context.runtime.dispatcher.call(call, context)) as Report);
 }
 
 /** Why an import is no success, if it is not. */

@@ -1,4 +1,5 @@
 import { createHash, randomBytes, randomUUID } from "node:crypto";
+import { lockIsHeldSql } from "../database/locks.js";
 import type { Session } from "../database/session.js";
 import { Bindings, storableText } from "../database/sql-text.js";
 import type { CallContext } from "../dispatch/call-context.js";
@@ -10,6 +11,7 @@ export interface ServiceRequest {
   readonly object: string | null;
   readonly objectId: string | null;
   readonly status: "Sending" | "Waiting" | "Complete" | "Error";
+  readonly error: string | null;
   readonly idempotencyKey: string;
   readonly parameters: Readonly<Record<string, string>>;
   readonly postbackToken: string | null;
@@ -17,7 +19,7 @@ export interface ServiceRequest {
   readonly tokenId: number | null;
 }
 
-const columns = `service_request_id as id, service, object, object_id as "objectId", status, idempotency_key as "idempotencyKey",
+const columns = `service_request_id as id, service, object, object_id as "objectId", status, error, idempotency_key as "idempotencyKey",
   parameters, postback_token as "postbackToken", import_file_id as "importFileId", token_id as "tokenId"`;
 
 /** Tells a vendor's token from a caller's. */
@@ -69,6 +71,15 @@ export async function requestOfToken(token: string, session: Session): Promise<S
     message: "The token is that of no request.",
     hint: "Send the one that came with the request.",
   });
+}
+
+/** A request that nobody is sending any more. Its row or queued call, if that goes on, sends it again all the same. */
+export async function failCutOffRequests(session: Session): Promise<void> {
+  await session.query(
+    `update rowgate.service_request r set status = 'Error', updated_date = now(),
+       error = 'It was cut off before its reply had been taken. The vendor may have got it.'
+     where status = 'Sending' and attempts > 0 and not ${lockIsHeldSql("serviceRequest", "r.service_request_id")}`,
+  );
 }
 
 interface RequestChanges {

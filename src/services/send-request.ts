@@ -57,10 +57,15 @@ async function awaitTurn(
      returning extract(epoch from next_call - clock_timestamp())::float8 - $2 as seconds`,
     [pace, Rate ? 1 / Rate : 0, longestWaitSeconds],
   );
-  if (!turn)
+  if (!turn) {
+    const sql =
+      "select to_json(date_trunc('second', held_until)) as until from rowgate.service_pace where service = $1";
+    const [held] = await session.query<{ until: string }>(sql, [pace]);
     return new RowgateError("service_unavailable", {
-      message: `The vendor of ${key} has asked not to be called for a while yet.`,
+      message: `The vendor of ${key} has asked not to be called until ${held?.until}.`,
+      hint: "Saving the Service with a change ends the wait.",
     });
+  }
   if (turn.seconds > 0) await sleep(turn.seconds * 1000, undefined, { signal: caller.signal });
   return undefined;
 }

@@ -7,6 +7,8 @@ const stepFields = z.object({
   Type: looseChoice(["Xml", "Json", "Form", "File"]).optional(),
   Method: name.optional(),
   Parameters: name.optional(),
+  /** Posted fields that are NULL when they are missing. */
+  Optional: commaList(name).optional(),
   ImportFileTemplate: name.optional(),
   ResponseMethod: name.optional(),
   CompleteStep: flag.optional(),

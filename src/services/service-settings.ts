@@ -91,6 +91,9 @@ export function parameterNamesOf({ Parameters = [] }: ServiceSettings): string[]
 /** An entry whose key names no class is only a base for others, and so need not be whole. */
 export async function checkService(key: string, context: CallContext): Promise<void> {
   const lineage = await requireLineage(key, context);
+  await context.session.query("delete from rowgate.service_pace where service = any($1)", [
+    lineage.map((entry) => entry.key),
+  ]);
   if (!key.includes("/")) return;
   splitEntryKey(key);
   const fields: Fields = inherited(lineage.map(({ settings }) => settings));

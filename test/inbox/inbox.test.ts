@@ -186,3 +186,17 @@ test("an account that could not work is refused when it is saved", async () => {
   await expect(save({ PublicKeys: "not a key", Template: "Parts" })).rejects.toThrow("is not a public key");
   await expect(save({ Password: "x", Template: "Anything" })).rejects.toThrow("has no Allow");
 });
+
+test("a file cannot be changed in part, and none is taken while its template is missing", async () => {
+  const inbox = await inboxForTest(db.engine);
+  const { ask, put } = await connect(inbox);
+  await put("/in/a.part", file);
+  await expect(ask("close", await ask("open", "/in/a.part", "r+"))).rejects.toThrow("not changed in part");
+  expect(String(await ask("readFile", "/in/a.part"))).toBe(file);
+  await db.sql(
+    "update rowgate.import_file_template set import_file_template = 'Other' where import_file_template = 'Parts'",
+  );
+  for (const attempt of [() => put("/in/b.csv", file), () => ask("rename", "/in/a.part", "/in/a.csv")])
+    await expect(attempt()).rejects.toThrow("Try again later");
+  expect(inbox.logged.at(-1).error).toContain('"Parts"');
+});

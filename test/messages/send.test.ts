@@ -159,8 +159,10 @@ test("a template merges its record, and finds recipients by address, field and q
   expect(
     (await db.items(`MessageRecipient/Search?MessageID=${MessageID}&OrderBy=ObjectID`)).map(({ ObjectID }) => ObjectID),
   ).toEqual(["1", "3", "5"]);
-  await send({ Template: "Team", Object: "Contact", ObjectID: "6" });
-  expect(received[1].recipients).toEqual(["file@example.com"]);
+  const loner = { Template: "Team", Object: "Contact", ObjectID: "6" };
+  await expect(send(loner)).rejects.toThrow("ToAddress is blank");
+  await send({ ...loner, ToAddress: "farid@example.com" });
+  expect(received[1].recipients).toEqual(["farid@example.com", "file@example.com"]);
 });
 
 test("no password goes to a server that is not trusted, and a wrong one fails no message", async () => {
@@ -215,4 +217,25 @@ test("XOAUTH2 signs in with a refreshed token, and keeps the refresh token that 
   expect(JSON.stringify(await db.items("ConfigurationEntry/Search?ConfigurationType=MailAccount"))).not.toContain(
     "refresh-",
   );
+});
+
+test("a caller that is stopped lets the mail under way finish, and leaves the rest for a worker", async () => {
+  const stopping = new AbortController();
+  let count = 0;
+  const onData = (stream, _session, done) =>
+    stream.resume().on("end", () => {
+      count++;
+      stopping.abort();
+      setTimeout(done, 100);
+    });
+  await useSmtp({ onData });
+  const report = await db.engine.apply("Contact/Search?ID=1,2,3", "Message/Send?ToAddress={Email}", {
+    signal: stopping.signal,
+  });
+  expect([report.Status, report.Warnings]).toEqual([
+    "Complete",
+    [expect.stringContaining("2 of its messages have not been sent")],
+  ]);
+  await db.engine.work({ untilIdle: true });
+  expect([count, await statuses()]).toEqual([3, ["Sent", "Sent", "Sent"]]);
 });

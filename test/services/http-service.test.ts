@@ -196,3 +196,34 @@ test("a plug-in adds a type, and a service can be queued", async () => {
     Reply: "Hello 2",
   });
 });
+
+test("once part of a reply is in, a retry runs its failed rows and calls no vendor", async () => {
+  await db.sql("create table quote (quote_id serial primary key, car_id int references car)");
+  await db.call("ImportFileTemplate/Save?ImportFileTemplate=Quotes&Class=Quote&Operation=Insert");
+  const seen = await service("Quote", () => ({ body: [{ car_id: 1 }, { car_id: 77 }] }), {
+    ImportFileTemplate: "Quotes",
+  });
+  const { ImportFileID } = await db.engine.apply("Car/Search?ID=1", "Car/Quote?ID={ID}");
+  expect(counts(await db.call(`ImportFile/Retry?ID=${ImportFileID}`))).toEqual({ Failed: 1 });
+  await db.sql("insert into car (car_id) values (77)");
+  expect(counts(await db.call(`ImportFile/Retry?ID=${ImportFileID}`))).toEqual({ Applied: 1 });
+  expect([seen.length, await db.column("select car_id from quote order by 1")]).toEqual([1, ["1", "77"]]);
+  expect(await requestsOf("Quote")).toMatchObject([{ Status: "Complete", Error: null }]);
+});
+
+test("no secret shows, even where a vendor echoes it, and a call that is stopped ends in Error", async () => {
+  const fields = { Token: "hush-token", Headers: { "Ocp-Key": "hush-header" }, LogData: true };
+  await service(
+    "Echo",
+    ({ headers }) => ({ status: 400, body: { a: headers.authorization, b: headers["ocp-key"] } }),
+    fields,
+  );
+  await expect(db.call("Car/Echo?ID=1")).rejects.toThrow("Bearer ********");
+  expect(
+    JSON.stringify([await requestsOf("Echo"), await db.items("ConfigurationEntry/Search?DisplaySize=0")]),
+  ).not.toContain("hush");
+  const stopping = new AbortController();
+  await service("Stopped", () => new Promise(() => stopping.abort()));
+  await expect(db.call("Car/Stopped?ID=1", { signal: stopping.signal })).rejects.toThrow("Stopped");
+  expect(await requestsOf("Stopped")).toMatchObject([{ Status: "Error", Error: expect.stringContaining("cut off") }]);
+});

@@ -96,3 +96,26 @@ test("a token is good for its own request's steps, and nothing else", async () =
   expect((await http.send("Loan/Search", { token })).status).toBe(401);
   expect((await post("Search", "")).status).toBe(404);
 });
+
+test("the repeat of a postback that is partly in gets the same error, until its failed rows can go in", async () => {
+  const vendor = await startMockServer(() => ({}));
+  await db.call("ImportFileTemplate/Save?ImportFileTemplate=People&Class=Borrower");
+  const Steps = {
+    People: { ImportFileTemplate: "People", CompleteStep: true },
+    Note: { Method: "Message/Save?Subject={Text}", Optional: "Text" },
+  };
+  await saveEntry(db.engine, "Service", "Loan/Find", { Url: vendor.url, PostbackUrl: http.url, Async: true, Steps });
+  const reply = await db.call("Loan/Find?ID=1");
+  const token = vendor.requests[0].headers["rowgate-postback-token"];
+  const post = async (step, body) =>
+    (await http.post(`ServiceRequest.ashx/${step}`, "application/json", JSON.stringify(body), { token })).status;
+  const people = [1, 900].map((LoanID) => ({ LoanID, LastName: "Posted" }));
+  expect([await post("People", people), await post("People", people), await post("Note", {})]).toEqual([422, 422, 200]);
+  expect((await requestOf(reply)).Error).toContain("1 of its 2 rows failed");
+  await db.call("Loan/Save?Key=LoanID&LoanID=900");
+  expect(await post("People", people)).toBe(200);
+  expect([(await requestOf(reply)).Status, (await db.items("Borrower/Search?LastName=Posted")).length]).toEqual([
+    "Complete",
+    2,
+  ]);
+});

@@ -86,12 +86,14 @@ export class Composer {
       attachmentIds: await this.#checkAttachments(given.AttachmentID ?? []),
     };
     const count = mail.to.length + mail.cc.length + mail.bcc.length;
-    if (count === 0 || count > mostRecipients) {
-      const message =
-        count === 0
-          ? "ToAddress is blank, so the message has nobody to go to."
-          : `The message has more than ${mostRecipients} recipients.`;
-      throw new RowgateError("bad_value", { message, hint: count === 0 ? "Give an address." : "Use an Apply." });
+    // Copies alone must not pass for a mail that reached whom it was meant for.
+    const hasNobody =
+      count === 0 || (mail.to.length === 0 && (given.ToAddress !== undefined || Boolean(template?.ToAddress)));
+    if (hasNobody || count > mostRecipients) {
+      const message = hasNobody
+        ? "ToAddress is blank, so the message has nobody to go to."
+        : `The message has more than ${mostRecipients} recipients.`;
+      throw new RowgateError("bad_value", { message, hint: hasNobody ? "Give an address." : "Use an Apply." });
     }
     return { mail, about, account: await this.#accountOf(given), readers, readRequired: given.ReadRequired ?? false };
   }

@@ -33,7 +33,7 @@ const defaultConnections = 4;
 const nextAttemptSql = "now() + least(interval '5 seconds' * 3 ^ least(attempts, 7), interval '1 hour')";
 
 /**
- * Tries each due mail once, until `deadline`. Needs no open transaction. A mail is marked only after the server has taken
+ * Tries each due mail once, until `deadline` or until the caller stops. Needs no open transaction. A mail is marked only after the server has taken
  * it, so a kill in between sends it again, under the same Message-ID.
  */
 export async function deliverMail(scope: MailScope, context: CallContext, deadline = Infinity): Promise<void> {
@@ -48,7 +48,7 @@ export async function deliverMail(scope: MailScope, context: CallContext, deadli
       [scope.runId, scope.messageId, limit],
     );
   const startedAt = Date.now();
-  while (Date.now() < deadline && (await readDue(1)).length > 0) {
+  while (Date.now() < deadline && !context.caller.signal.aborted && (await readDue(1)).length > 0) {
     const reachedAll = await withLock(session, "outbox", "", async () => {
       let isSound = true;
       for (const [account, due] of groupBy(await readDue(batchSize), (each) => each.account))
@@ -68,7 +68,7 @@ async function sendThrough(name: string, due: Due[], context: CallContext): Prom
     const work = async (first?: SmtpClient): Promise<void> => {
       let client = first ?? (await SmtpClient.open(account, context));
       try {
-        for (let next = due.shift(); next; next = due.shift()) {
+        for (let next = due.shift(); next && !caller.signal.aborted; next = due.shift()) {
           if (!client.isOpen) client = await SmtpClient.open(account, context);
           await sendOne(next, account, client, session);
         }
@@ -85,7 +85,8 @@ async function sendThrough(name: string, due: Due[], context: CallContext): Prom
     if (main.status === "rejected") throw main.reason;
     return true;
   } catch (error) {
-    if (caller.signal.aborted || !(error instanceof RowgateError)) throw error;
+    if (caller.signal.aborted) return false;
+    if (!(error instanceof RowgateError)) throw error;
     await session.query(
       `with held as (
          update rowgate.outbox o set next_attempt = ${nextAttemptSql}, attempts = attempts + 1

@@ -32,6 +32,7 @@ export interface Refusal {
 type SmtpError = SMTPConnection.SMTPError & { recipient?: string; rejectedErrors?: SmtpError[] };
 
 const implicitTlsPort = 465;
+const graceMilliseconds = 5000;
 
 /** One signed-in connection. What it throws is a fault of the account or the server, and of no one mail. */
 export class SmtpClient {
@@ -40,6 +41,7 @@ export class SmtpClient {
   readonly #signal: AbortSignal;
   #fail: (error: unknown) => void = () => undefined;
   #fault: unknown;
+  #grace: NodeJS.Timeout | undefined;
 
   private constructor(connection: SMTPConnection, server: string, signal: AbortSignal) {
     this.#connection = connection;
@@ -47,7 +49,7 @@ export class SmtpClient {
     this.#signal = signal;
     connection.on("error", this.#stop);
     connection.on("end", () => this.#stop(new Error("the server closed it")));
-    signal.addEventListener("abort", this.close);
+    signal.addEventListener("abort", this.#closeSoon);
   }
 
   static async open(account: MailAccount, context: CallContext): Promise<SmtpClient> {
@@ -125,10 +127,16 @@ export class SmtpClient {
   }
 
   readonly close = (): void => {
-    this.#signal.removeEventListener("abort", this.close);
+    this.#signal.removeEventListener("abort", this.#closeSoon);
+    clearTimeout(this.#grace);
     if (this.isOpen && !this.#signal.aborted) this.#connection.quit();
     else this.#connection.close();
     this.#stop(new Error("it was closed"));
+  };
+
+  /** A mail that is cut off on its way would be sent again, so one that is under way gets a moment. */
+  readonly #closeSoon = (): void => {
+    this.#grace = setTimeout(this.close, graceMilliseconds);
   };
 
   readonly #stop = (error: unknown): void => {
