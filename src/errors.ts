@@ -72,3 +72,28 @@ const longestQuotedValue = 80;
 export function quoteValue(value: string): string {
   return JSON.stringify(value.length > longestQuotedValue ? `${value.slice(0, longestQuotedValue)}…` : value);
 }
+
+export function asSentence(text: string): string {
+  return /[.!?]$/.test(text) ? text : `${text}.`;
+}
+
+/** The user's error that `work` throws, if any. */
+export function problemsOf(work: () => unknown): RowgateError[] {
+  try {
+    work();
+    return [];
+  } catch (error) {
+    if (error instanceof RowgateError) return [error];
+    throw error;
+  }
+}
+
+/** Several problems of one row as one error. */
+export function joinProblems([first, ...others]: readonly RowgateError[]): RowgateError {
+  if (first && others.length === 0) return first;
+  const all = first ? [first, ...others] : [];
+  return new RowgateError("bad_value", {
+    message: all.map((problem) => problem.message).join(" "),
+    hint: [...new Set(all.flatMap((problem) => problem.hint ?? []))].join(" ") || undefined,
+  });
+}

@@ -1,11 +1,11 @@
 import { type ClassConfiguration, readClassConfiguration } from "../configuration/entry-store.js";
 import type { Session } from "../database/session.js";
 import { quoteValue, RowgateError } from "../errors.js";
+import { groupBy } from "../group-by.js";
 import { listNames, looseName, NameIndex, suggestNames } from "../signatures/names.js";
 import { builtInClasses, pascalCase } from "./built-in-classes.js";
 import type { ClassDefinition } from "./class-definition.js";
 import { type ClassEntry, describeClass } from "./describe-class.js";
-import { groupBy } from "./save/draft.js";
 
 /** Which of the user's tables are classes. */
 export interface Exposure {

@@ -93,6 +93,10 @@ export function visibleColumns(target: ClassDefinition): Column[] {
   return target.columns.filter((column) => !column.hidden);
 }
 
+export function selectList(columns: readonly Column[]): string {
+  return columns.map((column) => `t.${column.sql}`).join(", ");
+}
+
 /** Finds `Column` or `Class.Column`. */
 export function findColumn(target: ClassDefinition, name: string): Column | undefined {
   const column = target.columnIndex.find(name);

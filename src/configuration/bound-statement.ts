@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { type Convert, parameterConverter } from "../classes/convert-value.js";
 import { loadTypes } from "../classes/database-types.js";
-import { streamQuery } from "../classes/search/stream-query.js";
 import type { Session, TextResult } from "../database/session.js";
+import { streamQuery } from "../database/stream-query.js";
 import { bindParameters, givenTwice, requireAssignment, unknownParameter } from "../dispatch/bind-parameters.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { type ReplyColumn, RowSet } from "../dispatch/reply.js";

@@ -1,5 +1,9 @@
 import type { DatabaseError } from "pg";
-import { RowgateError } from "../errors.js";
+import { asSentence, RowgateError } from "../errors.js";
+
+export const uniqueViolation = "23505";
+
+export const notNullViolation = "23502";
 
 export function isDatabaseError(error: unknown): error is DatabaseError & { code: string } {
   return error instanceof Error && "severity" in error && "code" in error && typeof error.code === "string";
@@ -54,10 +58,6 @@ export function databaseMessage(error: { message: string; detail?: string | unde
   const message = error.message.replace(/^(select|insert|update|delete|with)\b[\s\S]* - /i, "");
   const detail = error.detail?.startsWith("Failing row contains") ? undefined : error.detail;
   return [message, detail].flatMap((part) => (part ? [asSentence(part)] : [])).join(" ");
-}
-
-export function asSentence(text: string): string {
-  return /[.!?]$/.test(text) ? text : `${text}.`;
 }
 
 /** Gives whatever was thrown the shape that users see. */

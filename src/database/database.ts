@@ -1,7 +1,7 @@
 import pg from "pg";
-import { RowgateError } from "../errors.js";
+import { asSentence, RowgateError } from "../errors.js";
 import { Connection } from "./connection.js";
-import { asSentence, isLostConnection } from "./database-errors.js";
+import { isLostConnection } from "./database-errors.js";
 import { applicationName, Heartbeat } from "./heartbeat.js";
 import { Session } from "./session.js";
 

@@ -16,6 +16,10 @@ export function clipIdentifier(name: string): string {
   return characters.join("");
 }
 
+export function escapeLike(text: string): string {
+  return text.replace(/[\\%_]/g, "\\$&");
+}
+
 /** Collects a statement's values while its text is being built. */
 export class Bindings {
   readonly values: unknown[] = [];

@@ -1,7 +1,6 @@
 import type { z } from "zod";
 import { badValue, parameterConverter } from "../classes/convert-value.js";
-import { asSentence } from "../database/database-errors.js";
-import { quoteValue, RowgateError } from "../errors.js";
+import { asSentence, quoteValue, RowgateError } from "../errors.js";
 import { type CallShape, type Parameter, textOf, type Value } from "../signatures/call.js";
 import { NameIndex, suggestNames } from "../signatures/names.js";
 

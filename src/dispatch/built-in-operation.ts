@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { RowgateError } from "../errors.js";
+import { problemsOf } from "../errors.js";
 import { bindParameters } from "./bind-parameters.js";
 import type { CallContext } from "./call-context.js";
 import type { Operation, PreparedCall } from "./operation.js";
@@ -43,15 +43,4 @@ export function builtInOperation<Schema extends z.ZodObject>(definition: BuiltIn
       };
     },
   };
-}
-
-/** The user's error that `work` throws, if any. */
-export function problemsOf(work: () => unknown): RowgateError[] {
-  try {
-    work();
-    return [];
-  } catch (error) {
-    if (error instanceof RowgateError) return [error];
-    throw error;
-  }
 }

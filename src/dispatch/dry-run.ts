@@ -1,7 +1,6 @@
 import { describeReach } from "../access/allow-patterns.js";
 import { parameterConverter } from "../classes/convert-value.js";
-import { joinProblems } from "../classes/save/fill-draft.js";
-import { RowgateError } from "../errors.js";
+import { joinProblems, RowgateError } from "../errors.js";
 import type { CallContext } from "./call-context.js";
 import type { ResolvedOperation } from "./dispatcher.js";
 import type { PreparedCall } from "./operation.js";

@@ -1,7 +1,7 @@
 import { findAll, lookupProblem, namedLookup } from "../classes/save/lookups.js";
-import { problemsOf } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { RowgateError } from "../errors.js";
+import { problemsOf } from "../errors.js";
 import type { Call } from "../signatures/call.js";
 
 /** The Lookups of these calls, all of one shape, that find no record or several. A Lookup of the class being written is left out, as an earlier row may add its record. */

@@ -1,6 +1,6 @@
-import { describeRowError } from "../audit/record-results.js";
-import { checkCall } from "../classes/save/check-write.js";
+import { describeRowError } from "../audit/write-audit.js";
 import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
+import { checkCall } from "../dispatch/check-call.js";
 import { isRowFailure } from "../dispatch/set-failure.js";
 import { describeError, RowgateError } from "../errors.js";
 import { type Chunk, readChunks } from "../runs/chunks.js";

@@ -18,8 +18,8 @@ import type { WatchReply } from "../watch/watch-operation.js";
 import type { ApplyOptions, CallOptions, Engine, UndoOptions, WatchOptions } from "./engine.js";
 import { type EngineOptions, resolveOptions } from "./engine-options.js";
 import { type ImportOptions, importCall, templateOf } from "./import-options.js";
-import { setupDocumentOf } from "./install-source.js";
 import { openRuntime } from "./open-runtime.js";
+import { setupDocumentOf } from "./setup-document.js";
 
 export interface AnswerOptions extends CallOptions, Pick<Caller, "template" | "documents" | "onlyReads" | "onWarning"> {
   /** The local account, an administrator, when absent. */

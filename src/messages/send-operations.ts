@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { storeAttachment } from "../attachments/attachment-store.js";
-import { builtInOperation, idParameter, problemsOf } from "../dispatch/built-in-operation.js";
+import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { failed, type Outcome } from "../dispatch/outcome.js";
-import { RowgateError } from "../errors.js";
+import { problemsOf, RowgateError } from "../errors.js";
 import { type Composed, Composer } from "./compose/composer.js";
 import { bindSend, type SendParameters, sendParameters } from "./compose/send-parameters.js";
 import { deliverMail } from "./outbox/deliver-mail.js";

@@ -1,6 +1,5 @@
 import { createHash } from "node:crypto";
-import { asSentence } from "../database/database-errors.js";
-import { describeError, RowgateError } from "../errors.js";
+import { asSentence, describeError, RowgateError } from "../errors.js";
 import type { FileEntry, Repository } from "../repositories/repository.js";
 import { repositoryPath } from "../repositories/repository-path.js";
 

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { asSentence, isDatabaseError, isTransient } from "../database/database-errors.js";
+import { isDatabaseError, isTransient } from "../database/database-errors.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { OrderGuard } from "../dispatch/order-guard.js";
 import { explainFailure, isRowFailure } from "../dispatch/set-failure.js";
-import { describeError, RowgateError } from "../errors.js";
+import { asSentence, describeError, RowgateError } from "../errors.js";
 import { toData } from "../output/reply-data.js";
 import type { Call } from "../signatures/call.js";
 import { addParameters, type ParameterValues } from "../signatures/parse-request.js";
@@ -39,6 +39,15 @@ export async function pluginContext(context: CallContext): Promise<PluginContext
       })) as Reply;
     },
   };
+}
+
+export async function invoke(code: (context: PluginContext) => unknown, context: CallContext): Promise<unknown> {
+  const given = await pluginContext(context);
+  try {
+    return await code(given);
+  } catch (error) {
+    throw asRefusal(error, context);
+  }
 }
 
 /** What a plug-in throws is its refusal of the row, unless it came from the database. */

@@ -1,12 +1,11 @@
 import { z } from "zod";
 import { toRowgateError } from "../database/database-errors.js";
 import { bindParameters } from "../dispatch/bind-parameters.js";
-import { problemsOf } from "../dispatch/built-in-operation.js";
-import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation, PreparedCall } from "../dispatch/operation.js";
 import { failed, type Outcome } from "../dispatch/outcome.js";
-import type { OperationPlugin, PluginContext } from "./plugin.js";
-import { asRefusal, pluginContext } from "./plugin-context.js";
+import { problemsOf } from "../errors.js";
+import type { OperationPlugin } from "./plugin.js";
+import { asRefusal, invoke } from "./plugin-context.js";
 
 export function pluginOperation(plugin: OperationPlugin): Operation {
   const { summary = "", effects = "external", parameters = z.object({}) } = plugin;
@@ -43,13 +42,4 @@ export function pluginOperation(plugin: OperationPlugin): Operation {
       };
     },
   };
-}
-
-export async function invoke(code: (context: PluginContext) => unknown, context: CallContext): Promise<unknown> {
-  const given = await pluginContext(context);
-  try {
-    return await code(given);
-  } catch (error) {
-    throw asRefusal(error, context);
-  }
 }

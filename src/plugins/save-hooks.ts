@@ -6,8 +6,7 @@ import { failed } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
 import { looseName } from "../signatures/names.js";
 import type { SavedRecord, SavedValues, SaveHook } from "./plugin.js";
-import { asRefusal, pluginContext } from "./plugin-context.js";
-import { invoke } from "./plugin-operation.js";
+import { asRefusal, invoke, pluginContext } from "./plugin-context.js";
 
 export function hooksFor(target: ClassDefinition, { runtime, template }: CallContext): SaveHook[] {
   if (looseName(template?.Engine ?? "") === "bulk") return [];

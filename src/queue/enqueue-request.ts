@@ -1,10 +1,9 @@
 import { storeAttachment } from "../attachments/attachment-store.js";
-import { joinProblems } from "../classes/save/fill-draft.js";
 import type { Answer } from "../dispatch/answer-call.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { type Reserved, refuseReserved } from "../dispatch/reserved-parameters.js";
-import { RowgateError } from "../errors.js";
+import { joinProblems, RowgateError } from "../errors.js";
 import { filterParameters, textOf, withParameters } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import type { CallRequest } from "../signatures/parse-request.js";

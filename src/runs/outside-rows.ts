@@ -1,4 +1,4 @@
-import type { RowResult } from "../audit/record-results.js";
+import type { RowResult } from "../audit/write-audit.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { PreparedCall } from "../dispatch/operation.js";
 import { RowgateError } from "../errors.js";

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { auditsOnlyFailures, writeAudit } from "../audit/record-results.js";
 import { reopenFailed } from "../audit/reopen-failed.js";
 import { searchAudit } from "../audit/search-audit.js";
+import { auditsOnlyFailures, writeAudit } from "../audit/write-audit.js";
 import { splitRecordId } from "../classes/record-id.js";
 import { selectRecord } from "../classes/search/search-operations.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";

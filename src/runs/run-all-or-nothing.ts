@@ -1,4 +1,4 @@
-import { describeRowError, type RowResult, writeAudit } from "../audit/record-results.js";
+import { describeRowError, type RowResult, writeAudit } from "../audit/write-audit.js";
 import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
 import type { Outcome } from "../dispatch/outcome.js";
 import { describeError, RowgateError } from "../errors.js";

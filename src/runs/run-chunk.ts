@@ -2,7 +2,7 @@ import type { Restriction } from "../access/allow-patterns.js";
 import { fileRestriction } from "../access/file-restriction.js";
 import { type Principal, rightsOf } from "../access/principal.js";
 import { currentRights } from "../access/tokens.js";
-import { auditsOnlyFailures, type RowResult } from "../audit/record-results.js";
+import { auditsOnlyFailures, type RowResult } from "../audit/write-audit.js";
 import { type CallContext, withPrincipal } from "../dispatch/call-context.js";
 import { failed } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";

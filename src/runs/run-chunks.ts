@@ -1,4 +1,4 @@
-import type { RowResult } from "../audit/record-results.js";
+import type { RowResult } from "../audit/write-audit.js";
 import { type CallContext, onSession } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
 import { type ChunkPlace, claimRows } from "./chunks.js";

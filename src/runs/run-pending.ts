@@ -1,4 +1,4 @@
-import { writeAudit } from "../audit/record-results.js";
+import { writeAudit } from "../audit/write-audit.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { addCounts, loadRun, type Run, reportProgress } from "./run.js";
 import { isAllOrNothing, runAllOrNothing } from "./run-all-or-nothing.js";

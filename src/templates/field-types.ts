@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { asSentence } from "../database/database-errors.js";
+import { asSentence } from "../errors.js";
 import { listNames, looseName, suggestNames } from "../signatures/names.js";
 import { parseByteSize } from "../values/byte-size.js";
 

@@ -1,8 +1,8 @@
 import type { ClassDefinition, Column } from "../classes/class-definition.js";
 import { stampedColumns, stampSql } from "../classes/record-stamp.js";
-import { groupBy } from "../classes/save/draft.js";
 import { stageByKey } from "../classes/save/staged-rows.js";
 import type { Session } from "../database/session.js";
+import { groupBy } from "../group-by.js";
 import { arrayLiteral } from "../values/array-literal.js";
 import { stampsStoodFor } from "./restored-records.js";
 import { type Reversal, undoKeyOf } from "./reversal.js";

@@ -1,8 +1,8 @@
 import type { ClassDefinition } from "../classes/class-definition.js";
 import { stampSql } from "../classes/record-stamp.js";
-import { groupBy } from "../classes/save/draft.js";
 import { readById } from "../classes/save/read-records.js";
 import type { Session } from "../database/session.js";
+import { groupBy } from "../group-by.js";
 import { arrayLiteral } from "../values/array-literal.js";
 import type { Reversal } from "./reversal.js";
 

@@ -1,9 +1,9 @@
 import type { Column } from "../classes/class-definition.js";
-import { groupBy } from "../classes/save/draft.js";
 import { primaryKeyOf, primaryKeyValues } from "../classes/save/record-key.js";
 import { stageByKey } from "../classes/save/staged-rows.js";
 import { changesOf, updateRecords } from "../classes/save/update-records.js";
 import type { CallContext } from "../dispatch/call-context.js";
+import { groupBy } from "../group-by.js";
 import { listNames } from "../signatures/names.js";
 import { describeRecord, type Reversal, recordOf, refusal } from "./reversal.js";
 

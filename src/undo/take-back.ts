@@ -1,6 +1,5 @@
 import type { ClassDefinition } from "../classes/class-definition.js";
 import { deleteRecords } from "../classes/save/delete-records.js";
-import { groupBy } from "../classes/save/draft.js";
 import { insertRecords } from "../classes/save/insert-records.js";
 import { recordSubscriptions } from "../classes/save/subscriptions.js";
 import { updateRecords } from "../classes/save/update-records.js";
@@ -9,6 +8,7 @@ import type { CallContext } from "../dispatch/call-context.js";
 import { failed, isWrite, type Outcome } from "../dispatch/outcome.js";
 import { SetFailure } from "../dispatch/set-failure.js";
 import { RowgateError } from "../errors.js";
+import { groupBy } from "../group-by.js";
 import { checkRecords } from "./check-records.js";
 import { findDependents } from "./find-dependents.js";
 import { noteRestored } from "./restored-records.js";

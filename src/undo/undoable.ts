@@ -1,4 +1,4 @@
-import { auditsOnlyFailures } from "../audit/record-results.js";
+import { auditsOnlyFailures } from "../audit/write-audit.js";
 import { referrersOf } from "../classes/referrers.js";
 import { mostCascaded } from "../classes/save/cascades.js";
 import type { CallContext } from "../dispatch/call-context.js";

@@ -1,11 +1,11 @@
-import { problemsOf } from "../../dispatch/built-in-operation.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { failed } from "../../dispatch/outcome.js";
-import { quoteValue, RowgateError } from "../../errors.js";
+import { problemsOf, quoteValue, RowgateError } from "../../errors.js";
+import { groupBy } from "../../group-by.js";
 import type { ClassDefinition } from "../class-definition.js";
 import { parameterConverter } from "../convert-value.js";
 import { recordIdSql, splitRecordId } from "../record-id.js";
-import { createDraft, type Draft, groupBy } from "./draft.js";
+import { createDraft, type Draft } from "./draft.js";
 import { readByKey } from "./read-records.js";
 import { primaryKeyOf } from "./record-key.js";
 

@@ -1,7 +1,7 @@
-import { problemsOf } from "../../dispatch/built-in-operation.js";
 import type { CallContext } from "../../dispatch/call-context.js";
-import { RowgateError } from "../../errors.js";
-import { type Call, isBlank, type Value } from "../../signatures/call.js";
+import { checkCall } from "../../dispatch/check-call.js";
+import { problemsOf, RowgateError } from "../../errors.js";
+import { isBlank, type Value } from "../../signatures/call.js";
 import { childCallsOf } from "./children.js";
 import { createDraft, type Draft } from "./draft.js";
 import { fillDraft } from "./fill-draft.js";
@@ -48,13 +48,4 @@ export async function checkWrite(
     }
   }
   return problems;
-}
-
-export async function checkCall({ shape, values }: Call, context: CallContext): Promise<RowgateError[]> {
-  try {
-    return (await (await context.runtime.dispatcher.prepare(shape, context)).check?.(values, context)) ?? [];
-  } catch (error) {
-    if (error instanceof RowgateError) return [error];
-    throw error;
-  }
 }

@@ -1,10 +1,10 @@
-import { isDatabaseError } from "../../database/database-errors.js";
+import { isDatabaseError, notNullViolation } from "../../database/database-errors.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { failed } from "../../dispatch/outcome.js";
 import type { Column } from "../class-definition.js";
 import { hasNested, type WriteBinding } from "./bind-write.js";
 import { type Draft, undecided } from "./draft.js";
-import { describeRefusal, notNullViolation, type Refusal } from "./explain-refusal.js";
+import { describeRefusal, type Refusal } from "./explain-refusal.js";
 import { StagedRows } from "./staged-rows.js";
 
 /** A constraint whose verdict on a row follows from that row's own values. */

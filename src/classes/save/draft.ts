@@ -56,15 +56,3 @@ export function createDraft(row: CallRow, columnCount: number): Draft {
 export function undecided(drafts: readonly Draft[]): Draft[] {
   return drafts.filter((draft) => draft.outcome === undefined);
 }
-
-/** Keeps the order within each group, and of the groups' first members. */
-export function groupBy<T, Key>(items: readonly T[], keyOf: (item: T) => Key): Map<Key, T[]> {
-  const groups = new Map<Key, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}

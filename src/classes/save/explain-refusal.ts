@@ -1,16 +1,21 @@
 import type { DatabaseError } from "pg";
-import { databaseMessage, isDatabaseError, isRowFault } from "../../database/database-errors.js";
+import {
+  databaseMessage,
+  isDatabaseError,
+  isRowFault,
+  notNullViolation,
+  uniqueViolation,
+} from "../../database/database-errors.js";
 import type { Session } from "../../database/session.js";
+import type { Outcome } from "../../dispatch/outcome.js";
+import { failed } from "../../dispatch/outcome.js";
 import { SetFailure } from "../../dispatch/set-failure.js";
 import { quoteValue, RowgateError } from "../../errors.js";
 import { textOf } from "../../signatures/call.js";
-import type { Column } from "../class-definition.js";
+import type { ClassDefinition, Column } from "../class-definition.js";
 import { describeParameter } from "../convert-value.js";
 import type { WriteBinding } from "./bind-write.js";
 import type { Draft } from "./draft.js";
-
-export const uniqueViolation = "23505";
-export const notNullViolation = "23502";
 
 const remedies: Readonly<Record<string, string>> = {
   [uniqueViolation]: "Correct the value, or make that column the Key if the row is meant to update that record.",
@@ -124,4 +129,19 @@ async function findUnreadable(
     }
   }
   return undefined;
+}
+
+export function droppedByTrigger(target: ClassDefinition): RowgateError {
+  return new RowgateError("record_refused", {
+    message: `A trigger or rule of ${target.name} dropped the change, or made it elsewhere.`,
+  });
+}
+
+/** The outcome of a draft that a statement passed over. */
+export function skipped(target: ClassDefinition, draft: Draft): Outcome {
+  if (target.hasRowSecurity && draft.matched) {
+    const message = `A row-level security policy of ${target.name}, or a trigger, does not let this role change the record.`;
+    return failed(new RowgateError("not_allowed", { message }));
+  }
+  return { status: "Skipped", object: target.objectName, objectId: draft.id, error: droppedByTrigger(target) };
 }

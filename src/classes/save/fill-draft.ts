@@ -53,13 +53,3 @@ function fillCompositeId({ target }: WriteBinding, draft: Draft, id: Value): voi
     draft.values[column.position] = text;
   });
 }
-
-/** Several problems of one row as one error. */
-export function joinProblems([first, ...others]: readonly RowgateError[]): RowgateError {
-  if (first && others.length === 0) return first;
-  const all = first ? [first, ...others] : [];
-  return new RowgateError("bad_value", {
-    message: all.map((problem) => problem.message).join(" "),
-    hint: [...new Set(all.flatMap((problem) => problem.hint ?? []))].join(" ") || undefined,
-  });
-}

@@ -1,13 +1,13 @@
 import type { Session } from "../../database/session.js";
 import type { CallContext } from "../../dispatch/call-context.js";
-import { failed, type Outcome } from "../../dispatch/outcome.js";
 import { SetFailure } from "../../dispatch/set-failure.js";
-import { RowgateError } from "../../errors.js";
+import { groupBy } from "../../group-by.js";
 import { arrayLiteral } from "../../values/array-literal.js";
 import type { ClassDefinition, Column } from "../class-definition.js";
 import { recordIdSql } from "../record-id.js";
 import { canCopy, copyRecords } from "./copy-records.js";
-import { type Draft, groupBy } from "./draft.js";
+import type { Draft } from "./draft.js";
+import { droppedByTrigger, skipped } from "./explain-refusal.js";
 import { type OrderProbe, reportProbes } from "./order-probes.js";
 import { StagedRows } from "./staged-rows.js";
 import { newStampSql, wholeRecordSql } from "./write-trace.js";
@@ -92,21 +92,6 @@ async function insertGroup(
     if (row && probes.length > 0) reportProbes(probes, draft, undefined, row.slice(3), order);
     if (row && extras.length > 0) draft.stored = row.slice(3 + probes.length);
   });
-}
-
-function droppedByTrigger(target: ClassDefinition): RowgateError {
-  return new RowgateError("record_refused", {
-    message: `A trigger or rule of ${target.name} dropped the change, or made it elsewhere.`,
-  });
-}
-
-/** The outcome of a draft that a statement passed over. */
-export function skipped(target: ClassDefinition, draft: Draft): Outcome {
-  if (target.hasRowSecurity && draft.matched) {
-    const message = `A row-level security policy of ${target.name}, or a trigger, does not let this role change the record.`;
-    return failed(new RowgateError("not_allowed", { message }));
-  }
-  return { status: "Skipped", object: target.objectName, objectId: draft.id, error: droppedByTrigger(target) };
 }
 
 /** Keeps the sequence from later making up a value that was inserted as given. */

@@ -1,6 +1,6 @@
 import type { Session, TextRow } from "../../database/session.js";
 import type { ClassDefinition, Column } from "../class-definition.js";
-import { selectList } from "../search/search-records.js";
+import { selectList } from "../class-definition.js";
 import { createDraft, type Draft } from "./draft.js";
 import { primaryKeyOf, primaryKeyValues, type RecordKey } from "./record-key.js";
 import { stageByKey } from "./staged-rows.js";

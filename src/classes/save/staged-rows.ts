@@ -1,7 +1,8 @@
 import { Bindings } from "../../database/sql-text.js";
+import { groupBy } from "../../group-by.js";
 import { arrayLiteral } from "../../values/array-literal.js";
 import { type ClassDefinition, type Column, isIndexed } from "../class-definition.js";
-import { type Draft, groupBy } from "./draft.js";
+import type { Draft } from "./draft.js";
 import type { RecordKey } from "./record-key.js";
 
 /**

@@ -1,7 +1,8 @@
 import type { Session } from "../../database/session.js";
+import { groupBy } from "../../group-by.js";
 import { arrayLiteral } from "../../values/array-literal.js";
 import type { ClassDefinition } from "../class-definition.js";
-import { type Draft, groupBy } from "./draft.js";
+import type { Draft } from "./draft.js";
 import { primaryKeyValues } from "./record-key.js";
 
 const subscriptionOf = (draft: Draft): string => `${draft.subscriber}\0${draft.subscriberId}`;

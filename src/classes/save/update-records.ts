@@ -1,7 +1,7 @@
 import type { CallContext } from "../../dispatch/call-context.js";
 import type { ClassDefinition, Column } from "../class-definition.js";
 import type { Draft } from "./draft.js";
-import { skipped } from "./insert-records.js";
+import { skipped } from "./explain-refusal.js";
 import { type OrderProbe, reportProbes } from "./order-probes.js";
 import { primaryKeyOf, primaryKeyValues, type RecordKey } from "./record-key.js";
 import { hasLooseOrNoEquality, type KeyedGroup, type StagedRows, stageByKey } from "./staged-rows.js";

@@ -1,6 +1,7 @@
 import { seesOnlyOwn } from "../../access/principal.js";
 import { splitEntryKey } from "../../configuration/entry-store.js";
 import type { Bindings } from "../../database/sql-text.js";
+import { escapeLike } from "../../database/sql-text.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../../errors.js";
 import { type Comparison, isBlank, type Parameter, textOf, type Value } from "../../signatures/call.js";
@@ -123,10 +124,6 @@ function compositeIdCondition(
 
 function negateIf(comparison: Comparison, condition: string): string {
   return `${comparison === "!=" ? "not " : ""}(${condition})`;
-}
-
-export function escapeLike(text: string): string {
-  return text.replace(/[\\%_]/g, "\\$&");
 }
 
 /** The condition of a stored filter. */

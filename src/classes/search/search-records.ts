@@ -1,12 +1,19 @@
 import { Bindings } from "../../database/sql-text.js";
+import { streamQuery } from "../../database/stream-query.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { RowSet } from "../../dispatch/reply.js";
 import { looseName } from "../../signatures/names.js";
-import { type ClassDefinition, type Column, findColumn, unknownColumn, visibleColumns } from "../class-definition.js";
+import {
+  type ClassDefinition,
+  type Column,
+  findColumn,
+  selectList,
+  unknownColumn,
+  visibleColumns,
+} from "../class-definition.js";
 import { requirePrimaryKey } from "../record-id.js";
 import { type FilterValue, filterConditions, filterSql } from "./filters.js";
 import { smartSearchSql } from "./smart-search-sql.js";
-import { streamQuery } from "./stream-query.js";
 
 export interface SearchRequest {
   readonly filters: readonly FilterValue[];
@@ -65,10 +72,6 @@ export async function searchRecords(
   const isLastPage = rows.length < size && (rows.length > 0 || start === 0);
   const count = isLastPage ? start + rows.length : await countAll();
   return new RowSet(target.name, columns, [rows], { count, start, streamed: false });
-}
-
-export function selectList(columns: readonly Column[]): string {
-  return columns.map((column) => `t.${column.sql}`).join(", ");
 }
 
 /** Those that `SqlColumns` lists, or else all. */

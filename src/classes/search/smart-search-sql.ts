@@ -1,9 +1,9 @@
 import type { Bindings } from "../../database/sql-text.js";
+import { escapeLike } from "../../database/sql-text.js";
 import { converterFor } from "../../values/converter.js";
 import { ValueError } from "../../values/value-error.js";
 import type { ClassDefinition, Column } from "../class-definition.js";
 import { withoutLimits } from "../convert-value.js";
-import { escapeLike } from "./filters.js";
 
 /** Which records `text` finds, and an ordering that puts an exact ID first, then an exact label, then prefixes. */
 export function smartSearchSql(

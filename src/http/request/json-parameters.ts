@@ -1,7 +1,6 @@
 import { isLosslessNumber, parse, stringify } from "lossless-json";
-import { asSentence } from "../../database/database-errors.js";
 import type { Operation } from "../../dispatch/operation.js";
-import { quoteValue, RowgateError } from "../../errors.js";
+import { asSentence, quoteValue, RowgateError } from "../../errors.js";
 import { looseName } from "../../signatures/names.js";
 import { takesFilters } from "../takes-filters.js";
 

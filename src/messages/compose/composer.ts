@@ -1,9 +1,9 @@
 import { rightsOf } from "../../access/principal.js";
 import { openAttachment, requireReadable } from "../../attachments/attachment-store.js";
-import { groupBy } from "../../classes/save/draft.js";
 import { requireEntry } from "../../configuration/entry-store.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../../errors.js";
+import { groupBy } from "../../group-by.js";
 import { NameIndex, suggestNames } from "../../signatures/names.js";
 import { type Mailbox, parseAddresses } from "../addresses.js";
 import { escapeFor } from "../cell-escapes.js";

@@ -1,10 +1,9 @@
-import { type ClassDefinition, visibleColumns } from "../../classes/class-definition.js";
+import { type ClassDefinition, selectList, visibleColumns } from "../../classes/class-definition.js";
 import { parameterConverter } from "../../classes/convert-value.js";
 import { recordIdSql, splitRecordId } from "../../classes/record-id.js";
 import { readById } from "../../classes/save/read-records.js";
-import { selectList } from "../../classes/search/search-records.js";
-import { problemsOf } from "../../dispatch/built-in-operation.js";
 import type { CallContext } from "../../dispatch/call-context.js";
+import { problemsOf } from "../../errors.js";
 import { displayText } from "../../output/display-value.js";
 import { looseName } from "../../signatures/names.js";
 import { fillPattern, parseTextPattern, patternBinder } from "../../signatures/substitution.js";

@@ -1,11 +1,11 @@
 import { openAttachment } from "../../attachments/attachment-store.js";
-import { groupBy } from "../../classes/save/draft.js";
 import { withLock } from "../../database/locks.js";
 import type { Session } from "../../database/session.js";
 import { storableText } from "../../database/sql-text.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { describeError, RowgateError } from "../../errors.js";
 import type { ByteSource } from "../../formats/file-format.js";
+import { groupBy } from "../../group-by.js";
 import { formatAddresses, parseAddresses } from "../addresses.js";
 import type { Mail } from "../compose/composer.js";
 import { type MailAccount, readMailAccount } from "../mail-account.js";

@@ -1,8 +1,7 @@
 import { createHash } from "node:crypto";
 import type { AddressObject, Headers } from "mailparser";
-import { asSentence } from "../../database/database-errors.js";
 import { storableText } from "../../database/sql-text.js";
-import { describeError } from "../../errors.js";
+import { asSentence, describeError } from "../../errors.js";
 import { formatAddresses, type Mailbox } from "../addresses.js";
 import type { MimeParts } from "./split-mime.js";
 

@@ -1,5 +1,4 @@
-import { asSentence } from "../../database/database-errors.js";
-import { RowgateError } from "../../errors.js";
+import { asSentence, RowgateError } from "../../errors.js";
 import type { MailAccount } from "../mail-account.js";
 
 export interface ListedMail {

@@ -1,4 +1,4 @@
-import type { Session, TextRow } from "../../database/session.js";
+import type { Session, TextRow } from "./session.js";
 
 const rowsPerFetch = 2000;
 let cursorCount = 0;
