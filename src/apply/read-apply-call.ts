@@ -1,8 +1,7 @@
 import { z } from "zod";
 import { bindParameters } from "../dispatch/bind-parameters.js";
 import { quoteValue, RowgateError } from "../errors.js";
-import { runPacing } from "../runs/pacing.js";
-import { dryRunParameter } from "../runs/preview.js";
+import { dryRunParameter, runPacing } from "../runs/run-parameters.js";
 import { type Call, filterParameters, textOf } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import { parseSignaturePattern } from "../signatures/substitution.js";

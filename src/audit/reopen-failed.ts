@@ -1,5 +1,6 @@
 import type { Session } from "../database/session.js";
-import { addCounts, emptyCounts, type Run } from "../runs/run.js";
+import { emptyCounts, type Run } from "../runs/run.js";
+import { addCounts } from "../runs/run-store.js";
 
 /** Makes a run's failed rows, or just one of them, pending again, and drops their audit rows. Needs a transaction. */
 export async function reopenFailed(session: Session, runId: number, rowNumber?: number): Promise<Run> {

@@ -1,10 +1,10 @@
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
-import { callMaker } from "../imports/call-plan.js";
-import type { RunPlan, Translate } from "../imports/import-engine.js";
-import { type Chunk, fetchChunk, unpackChunk } from "../runs/chunks.js";
-import { loadRun } from "../runs/run.js";
-import { translateRow } from "../runs/run-chunk.js";
+import { callMaker } from "../runs/call-plan.js";
+import { type Chunk, fetchChunk, unpackChunk } from "../runs/chunks/chunks.js";
+import type { RunPlan, Translate } from "../runs/run-plan.js";
+import { loadRun } from "../runs/run-store.js";
+import { translateRow } from "../runs/translate-chunk.js";
 import { formatSignature } from "../signatures/format-signature.js";
 
 type RowPlace = readonly [runId: number, rowNumber: number];

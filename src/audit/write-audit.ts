@@ -4,7 +4,13 @@ import type { CallContext } from "../dispatch/call-context.js";
 import type { Outcome } from "../dispatch/outcome.js";
 import { describeError, type RowgateError } from "../errors.js";
 import { engineNamed } from "../imports/import-engine.js";
-import { type Chunk, type ChunkPlace, discardSpentChunk, type NumberedRow, packNumbers } from "../runs/chunks.js";
+import {
+  type Chunk,
+  type ChunkPlace,
+  discardSpentChunk,
+  type NumberedRow,
+  packNumbers,
+} from "../runs/chunks/chunks.js";
 import { type Counts, emptyCounts, type Run } from "../runs/run.js";
 import { arrayLiteral } from "../values/array-literal.js";
 

@@ -1,6 +1,7 @@
 import { describeReach } from "../access/allow-patterns.js";
 import { parameterConverter } from "../classes/convert-value.js";
 import { joinProblems, RowgateError } from "../errors.js";
+import { listNames } from "../signatures/names.js";
 import type { CallContext } from "./call-context.js";
 import type { ResolvedOperation } from "./dispatcher.js";
 import type { PreparedCall } from "./operation.js";
@@ -24,6 +25,11 @@ export function unlessPreviewed(
       return {};
     },
   };
+}
+
+export function notCalledWarning(names: Iterable<string>): string[] {
+  const all = [...names];
+  return all.length > 0 ? [`A preview does not call ${listNames(all)}, which may yet fail in the real run.`] : [];
 }
 
 /** A blank must not pass for "no". */

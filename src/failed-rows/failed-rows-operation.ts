@@ -2,7 +2,8 @@ import { z } from "zod";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import { FileReply } from "../dispatch/reply.js";
 import { RowgateError } from "../errors.js";
-import { loadRun, requireWhole } from "../runs/run.js";
+import { requireWhole } from "../runs/run.js";
+import { loadRun } from "../runs/run-store.js";
 import { requireRows } from "../runs/series.js";
 
 export const failedRowsOperation = builtInOperation({

@@ -1,5 +1,5 @@
 import type { CallContext } from "../dispatch/call-context.js";
-import { type ChunkPlace, fetchChunk, type NumberedRow, unpackChunk } from "../runs/chunks.js";
+import { type ChunkPlace, fetchChunk, type NumberedRow, unpackChunk } from "../runs/chunks/chunks.js";
 
 export interface FailedRow
   extends Pick<NumberedRow, "number" | "line" | "cells">,

@@ -5,8 +5,9 @@ import type { Operation } from "../dispatch/operation.js";
 import { RowgateError } from "../errors.js";
 import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
 import { awaitRun, awaitWithMembers } from "../runs/await-run.js";
-import { dryRunParameter, requireRunnable } from "../runs/preview.js";
-import { hasBegun, lockOwnRun, type Report, type Run } from "../runs/run.js";
+import { hasBegun, type Report, type Run, requireRunnable } from "../runs/run.js";
+import { dryRunParameter } from "../runs/run-parameters.js";
+import { lockOwnRun } from "../runs/run-store.js";
 import { canBecome, changeStatus, isActive } from "../runs/statuses.js";
 import {
   beginImport,

@@ -4,8 +4,8 @@ import { collidesWithWriteParameter, writtenColumn } from "../classes/save/bind-
 import { labelLookup } from "../classes/save/lookups.js";
 import { parseKey } from "../classes/save/record-key.js";
 import { quoteValue, RowgateError } from "../errors.js";
+import { type RowSource, usedColumns } from "../runs/call-plan.js";
 import { listNames, looseName } from "../signatures/names.js";
-import { type RowSource, usedColumns } from "./call-plan.js";
 import type { PlanRequest } from "./import-engine.js";
 import { type Destinations, type Mapping, mapColumns } from "./map-columns.js";
 

@@ -1,7 +1,8 @@
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
 import { awaitWithMembers } from "../runs/await-run.js";
-import { loadRun, type Report, type RunRequest } from "../runs/run.js";
+import type { Report, RunRequest } from "../runs/run.js";
+import { loadRun } from "../runs/run-store.js";
 import { unfinishedInSeries } from "../runs/series.js";
 import { beginImport, createImport, type ImportParameters } from "./import-request.js";
 

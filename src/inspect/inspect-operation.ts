@@ -2,7 +2,7 @@ import { requireOwner } from "../access/principal.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import { RowgateError } from "../errors.js";
 import { importParameters, templateWith } from "../imports/import-request.js";
-import { loadRun } from "../runs/run.js";
+import { loadRun } from "../runs/run-store.js";
 
 export const inspectOperation = builtInOperation({
   name: "ImportFile/Inspect",

@@ -6,11 +6,12 @@ import { readImport } from "../imports/read-import.js";
 import { validateImport } from "../imports/validate-import.js";
 import { cancelRunJob } from "../queue/jobs.js";
 import { deliverReport } from "./after-run.js";
-import { RowsTaken } from "./chunks.js";
+import { RowsTaken } from "./chunks/chunks.js";
 import { endRun } from "./end-run.js";
-import { hasBegun, loadRun, type Run, reportProgress } from "./run.js";
-import { withRightsOf } from "./run-chunk.js";
-import { runPending } from "./run-pending.js";
+import { withRightsOf } from "./row-context.js";
+import { hasBegun, type Run, reportProgress } from "./run.js";
+import { loadRun } from "./run-store.js";
+import { runPending } from "./runner/run-pending.js";
 import { findOriginalOf, runAhead } from "./series.js";
 import { type ActiveStatus, changeStatus, isActive } from "./statuses.js";
 

@@ -6,7 +6,8 @@ import { rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
 import { deliverMail } from "../messages/outbox/deliver-mail.js";
 import { advanceRun } from "./advance-run.js";
-import { loadRun, type Report, type Run, reportProgress } from "./run.js";
+import { type Report, type Run, reportProgress } from "./run.js";
+import { loadRun } from "./run-store.js";
 import { membersOf, runAhead } from "./series.js";
 import { isActive } from "./statuses.js";
 

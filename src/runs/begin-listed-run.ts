@@ -1,11 +1,12 @@
 import { storableText } from "../database/sql-text.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { RowBatch } from "../formats/file-format.js";
-import type { CallPlan } from "../imports/call-plan.js";
 import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
 import { formatSignature } from "../signatures/format-signature.js";
-import { storeRows } from "./chunk-writer.js";
-import { insertRun, type Run, type RunRequest, updateRun } from "./run.js";
+import type { CallPlan } from "./call-plan.js";
+import { storeRows } from "./chunks/store-rows.js";
+import type { Run, RunRequest } from "./run.js";
+import { insertRun, updateRun } from "./run-store.js";
 import { changeStatus, logStatus } from "./statuses.js";
 
 /** Rows that come from the database and not from a file, with the call that each makes. */

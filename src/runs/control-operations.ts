@@ -8,9 +8,8 @@ import type { Operation } from "../dispatch/operation.js";
 import { RowgateError } from "../errors.js";
 import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
 import { awaitRun } from "./await-run.js";
-import { requireRunnable } from "./preview.js";
-import { loadRun, lockOwnRun, type Report, type Run } from "./run.js";
-import { isAllOrNothing } from "./run-all-or-nothing.js";
+import { isAllOrNothing, type Report, type Run, requireRunnable } from "./run.js";
+import { loadRun, lockOwnRun } from "./run-store.js";
 import { requireRows } from "./series.js";
 import { changeStatus } from "./statuses.js";
 

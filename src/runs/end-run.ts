@@ -1,20 +1,15 @@
 import type { CallContext } from "../dispatch/call-context.js";
-import { rowStatuses } from "../dispatch/outcome.js";
+import { notCalledWarning } from "../dispatch/dry-run.js";
 import { RowSet } from "../dispatch/reply.js";
 import { explainFailure, isRowFailure } from "../dispatch/set-failure.js";
 import { quoteValue, RowgateError } from "../errors.js";
-import { callMaker, planSignature } from "../imports/call-plan.js";
-import type { Template } from "../templates/template.js";
-import { notCalledWarning } from "./preview.js";
-import { loadRun, type Run, updateRun } from "./run.js";
-import { rowContext } from "./run-chunk.js";
-import { membersOf } from "./series.js";
-import { canBecome, changeStatus } from "./statuses.js";
-
-const reportFields = ["ImportFileID", "ImportFile", "Status", "Rows", ...rowStatuses, "Pending", "Warnings"] as const;
-
-/** What the placeholders of a closing signature can name. */
-export const reportRow = { name: "the report", columns: reportFields };
+import { markUndone } from "../undo/mark-undone.js";
+import { callMaker, planSignature } from "./call-plan.js";
+import { closingSignatures, reportFields, reportRow } from "./closing-signatures.js";
+import { rowContext } from "./row-context.js";
+import { describeCounts, type Run } from "./run.js";
+import { updateRun } from "./run-store.js";
+import { changeStatus } from "./statuses.js";
 
 /** Calls the template's closing signatures, which commit together with the status. */
 export async function endRun(run: Run, context: CallContext): Promise<Run> {
@@ -37,7 +32,7 @@ export async function endRun(run: Run, context: CallContext): Promise<Run> {
         });
         if (reply instanceof RowSet) for await (const _ of reply.batches);
       }
-      return changeStatus(session, run, "Complete", { by: caller.name, reason: summaryOf(run) });
+      return changeStatus(session, run, "Complete", { by: caller.name, reason: describeCounts(run) });
     });
   } catch (error) {
     if (!isRowFailure(error) || caller.signal.aborted) throw error;
@@ -47,45 +42,4 @@ export async function endRun(run: Run, context: CallContext): Promise<Run> {
       hint: `Mend the cause, then call ImportFile/EndImport?ID=${run.id}.`,
     });
   }
-}
-
-/** At the end of an undo. What makes `Undone` less than the whole truth is said in the run's Warnings. */
-async function markUndone(undo: Run, { session, caller }: CallContext): Promise<void> {
-  const { undoes } = undo.request;
-  if (undoes === undefined) return;
-  const warn = async (id: number, subject: string, warning: string | undefined): Promise<Run> => {
-    const run = await loadRun(session, id);
-    const warnings = [
-      ...run.report.Warnings.filter((each) => !each.startsWith(subject)),
-      ...(warning ? [subject + warning] : []),
-    ];
-    return (await updateRun(session, run, { warnings })) ?? run;
-  };
-  const { Failed } = undo.report;
-  const undone = await warn(
-    undoes,
-    `Its undo, ImportFile ${undo.id}, `,
-    Failed > 0 ? `had to leave ${Failed} rows as they were.` : undefined,
-  );
-  if (undone.request.undoes !== undefined)
-    await warn(undone.request.undoes, "Its changes are back: ", `ImportFile ${undo.id} undid its undo.`);
-  for (const id of [undoes, ...(await membersOf(session, undoes))]) {
-    const run = await loadRun(session, id);
-    if (canBecome(run.status, "Undone"))
-      await changeStatus(session, run, "Undone", {
-        by: caller.name,
-        reason: `By ImportFile ${undo.id}: ${summaryOf(undo)}`,
-      });
-  }
-}
-
-/** A bare `Statement` is an operation of the template's class. */
-export function closingSignatures({ Statement, Class, EndImport = [] }: Template): string[] {
-  if (Statement === undefined) return EndImport;
-  return [/^[^?]*\//.test(Statement) ? Statement : `${Class}/${Statement}`, ...EndImport];
-}
-
-function summaryOf({ report }: Run): string {
-  const counts = rowStatuses.filter((status) => report[status] > 0).map((status) => `${report[status]} ${status}`);
-  return counts.length > 0 ? `${counts.join(", ")}.` : "There were no rows.";
 }

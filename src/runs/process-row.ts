@@ -7,10 +7,11 @@ import { selectRecord } from "../classes/search/search-operations.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import { type RowStatus, rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
-import { claimRows, fetchChunk, unpackChunk } from "./chunks.js";
-import { requireRunnable } from "./preview.js";
-import { addCounts, loadRun, requireWhole } from "./run.js";
-import { runChunk, withRightsOf } from "./run-chunk.js";
+import { claimRows, fetchChunk, unpackChunk } from "./chunks/chunks.js";
+import { withRightsOf } from "./row-context.js";
+import { requireRunnable, requireWhole } from "./run.js";
+import { addCounts, loadRun } from "./run-store.js";
+import { runChunk } from "./runner/run-chunk.js";
 import type { Status } from "./statuses.js";
 
 const processable: readonly Status[] = ["Pending", "Paused", "Ending", "Complete", "Error"];

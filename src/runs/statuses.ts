@@ -2,7 +2,8 @@ import type { Session } from "../database/session.js";
 import { storableText } from "../database/sql-text.js";
 import { RowgateError } from "../errors.js";
 import { afterRun } from "./after-run.js";
-import { type Run, updateRun } from "./run.js";
+import type { Run } from "./run.js";
+import { updateRun } from "./run-store.js";
 
 const beforeImport = ["Queued", "Awaiting Validation", "Awaiting Import", "Cancelled"] as const;
 

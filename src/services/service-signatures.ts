@@ -1,5 +1,5 @@
 import { type CallContext, createContext } from "../dispatch/call-context.js";
-import { callMaker, planSignature } from "../imports/call-plan.js";
+import { callMaker, planSignature } from "../runs/call-plan.js";
 import type { Call } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import type { ServiceRequest } from "./request-store.js";

@@ -6,7 +6,7 @@ import type { CallContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
 import { recordDestinations } from "../imports/plan-record-writes.js";
 import { splitPlace } from "../repositories/file-objects.js";
-import { closingSignatures } from "../runs/end-run.js";
+import { closingSignatures } from "../runs/closing-signatures.js";
 import type { CallShape } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import { parseSignaturePattern, parseTextPattern } from "../signatures/substitution.js";

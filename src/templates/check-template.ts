@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { describeError, quoteValue, RowgateError } from "../errors.js";
-import { planSignature } from "../imports/call-plan.js";
-import { reportRow } from "../runs/end-run.js";
+import { planSignature } from "../runs/call-plan.js";
+import { reportRow } from "../runs/closing-signatures.js";
 import { looseName } from "../signatures/names.js";
 import { parseSignaturePattern, parseTextPattern } from "../signatures/substitution.js";
 import { checkValueSettings } from "../values/convention.js";

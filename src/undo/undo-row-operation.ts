@@ -5,7 +5,7 @@ import type { CallContext } from "../dispatch/call-context.js";
 import type { CallRow, Operation } from "../dispatch/operation.js";
 import { failed, type Outcome } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
-import { loadRun } from "../runs/run.js";
+import { loadRun } from "../runs/run-store.js";
 import { ReversalPlanner, type UndoRow } from "./reversal.js";
 import { StoredChanges, type StoredRow } from "./stored-changes.js";
 import { takeBack } from "./take-back.js";

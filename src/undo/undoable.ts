@@ -4,7 +4,7 @@ import { mostCascaded } from "../classes/save/cascades.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
 import { hooksFor } from "../plugins/save-hooks.js";
-import { closingSignatures } from "../runs/end-run.js";
+import { closingSignatures } from "../runs/closing-signatures.js";
 import { type Run, requireWhole } from "../runs/run.js";
 import { listNames } from "../signatures/names.js";
 import { reverseOperations } from "./reversal.js";

@@ -7,7 +7,8 @@ import { blocksOf, bufferSource } from "../formats/byte-source.js";
 import { splitPlace, withFileObject } from "../repositories/file-objects.js";
 import { writeAtomically } from "../repositories/write-atomically.js";
 import { reportPlacesOf } from "../runs/after-run.js";
-import { loadRun, type Run, requireWhole } from "../runs/run.js";
+import { type Run, requireWhole } from "../runs/run.js";
+import { loadRun } from "../runs/run-store.js";
 
 export const writeBack = builtInOperation({
   name: "ImportFile/WriteBack",

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { packRow, unpackRows } from "../../src/runs/packed-rows.js";
+import { packRow, unpackRows } from "../../src/runs/chunks/packed-rows.js";
 
 test("any rows come back from their stored form as they were", () => {
   const text = fc.string({

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { callMaker, planSignature } from "../../src/imports/call-plan.js";
+import { callMaker, planSignature } from "../../src/runs/call-plan.js";
 import { callOf } from "../../src/signatures/call.js";
 import { formatSignature } from "../../src/signatures/format-signature.js";
 import { NameIndex, suggestNames } from "../../src/signatures/names.js";

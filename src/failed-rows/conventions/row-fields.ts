@@ -1,6 +1,6 @@
-import { usedColumns } from "../../imports/call-plan.js";
 import { childrenOf, classOfItem, isItem } from "../../imports/engines/item-tree.js";
-import type { TablePlan } from "../../imports/import-engine.js";
+import { usedColumns } from "../../runs/call-plan.js";
+import type { TablePlan } from "../../runs/run-plan.js";
 import type { ItemNode } from "../../signatures/call.js";
 import { looseName } from "../../signatures/names.js";
 import { type Cell, cellText } from "../../values/cell.js";

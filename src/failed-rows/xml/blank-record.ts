@@ -1,5 +1,5 @@
 import type { CallContext } from "../../dispatch/call-context.js";
-import { usedColumns } from "../../imports/call-plan.js";
+import { usedColumns } from "../../runs/call-plan.js";
 import type { Run } from "../../runs/run.js";
 import { readFailedRows } from "../read-failed-rows.js";
 

@@ -1,9 +1,9 @@
 import { quoteValue } from "../../errors.js";
 import type { ByteSource, FileFormat, ReadContext, RowBatch } from "../../formats/file-format.js";
 import { readFile } from "../../formats/read-file.js";
+import { callMaker } from "../../runs/call-plan.js";
 import { formatSignature } from "../../signatures/format-signature.js";
 import type { Template } from "../../templates/template.js";
-import { callMaker } from "../call-plan.js";
 import type { ImportEngine } from "../import-engine.js";
 import { planTable } from "../plan-table.js";
 import { batchSheetCalls, isBatchSheet, planBatchSheet } from "./batch-sheet.js";

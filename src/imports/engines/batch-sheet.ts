@@ -1,10 +1,12 @@
 import { RowgateError } from "../../errors.js";
+import { type CallPlan, callMaker } from "../../runs/call-plan.js";
+import type { Translate } from "../../runs/run-plan.js";
 import { type CallShape, isBlank, type Parameter, textOf, type Value } from "../../signatures/call.js";
 import { looseName } from "../../signatures/names.js";
 import { parseSignature } from "../../signatures/parse-signature.js";
 import type { Template } from "../../templates/template.js";
-import { type CallPlan, callMaker, rowSourceOf } from "../call-plan.js";
-import type { PlanRequest, Translate } from "../import-engine.js";
+import type { PlanRequest } from "../import-engine.js";
+import { rowSourceOf } from "../import-engine.js";
 import { mapColumns } from "../map-columns.js";
 
 const instructions = ["classname", "operation", "parameterstring"];

@@ -1,7 +1,7 @@
 import type { CallContext } from "../../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../../errors.js";
-import { callMaker, planSignature, usedColumns } from "../../imports/call-plan.js";
 import { toRowSet } from "../../output/reply-data.js";
+import { callMaker, planSignature, usedColumns } from "../../runs/call-plan.js";
 import { type Call, withParameters } from "../../signatures/call.js";
 import { looseName } from "../../signatures/names.js";
 import { addressColumns } from "../addresses.js";

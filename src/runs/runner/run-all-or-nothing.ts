@@ -1,15 +1,16 @@
-import { describeRowError, type RowResult, writeAudit } from "../audit/write-audit.js";
-import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
-import type { Outcome } from "../dispatch/outcome.js";
-import { describeError, RowgateError } from "../errors.js";
-import { dropCreatedTable } from "../imports/create-table.js";
-import { claimRows } from "./chunks.js";
-import { PendingRows } from "./pending-rows.js";
-import { notCalledWarning } from "./preview.js";
-import { addCounts, type Counts, emptyCounts, loadRun, type Run, reportProgress, sumCounts, updateRun } from "./run.js";
+import { describeRowError, type RowResult, writeAudit } from "../../audit/write-audit.js";
+import { type CallContext, forgetSchema } from "../../dispatch/call-context.js";
+import { notCalledWarning } from "../../dispatch/dry-run.js";
+import type { Outcome } from "../../dispatch/outcome.js";
+import { describeError, RowgateError } from "../../errors.js";
+import { dropCreatedTable } from "../../imports/create-table.js";
+import { claimRows } from "../chunks/chunks.js";
+import { PendingRows } from "../chunks/pending-rows.js";
+import { type Counts, emptyCounts, type Run, reportProgress, sumCounts } from "../run.js";
+import { addCounts, loadRun, updateRun } from "../run-store.js";
+import { changeStatus } from "../statuses.js";
 import { runChunks } from "./run-chunks.js";
 import { type Spool, withSpool } from "./spool.js";
-import { changeStatus } from "./statuses.js";
 
 /** For each row of a chunk, what its audit row will need after a rollback. */
 type KeptResults = { outcome: Omit<Outcome, "error">; error?: string | undefined; signature?: string | undefined }[];
@@ -25,10 +26,6 @@ function mostFailed({ template, report }: Run): number {
   return maxFailed.endsWith("%")
     ? Math.floor((Number.parseFloat(maxFailed) * report.Rows) / 100 + 1e-9)
     : Number(maxFailed);
-}
-
-export function isAllOrNothing({ template, request }: Run): boolean {
-  return template?.MaxFailed !== undefined || request.dryRun === true;
 }
 
 class RollBack extends Error {}

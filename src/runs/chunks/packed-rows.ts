@@ -1,5 +1,5 @@
-import type { SourceRow } from "../formats/file-format.js";
-import type { Cell } from "../values/cell.js";
+import type { SourceRow } from "../../formats/file-format.js";
+import type { Cell } from "../../values/cell.js";
 
 /*
  * The stored form of a chunk's rows. Each cell ends with U+001F and each row with U+001E. A cell that is not plain text

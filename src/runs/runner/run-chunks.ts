@@ -1,11 +1,11 @@
-import type { RowResult } from "../audit/write-audit.js";
-import { type CallContext, onSession } from "../dispatch/call-context.js";
-import { RowgateError } from "../errors.js";
-import { type ChunkPlace, claimRows } from "./chunks.js";
+import type { RowResult } from "../../audit/write-audit.js";
+import { type CallContext, onSession } from "../../dispatch/call-context.js";
+import { RowgateError } from "../../errors.js";
+import { type ChunkPlace, claimRows } from "../chunks/chunks.js";
+import { PendingRows, type Slice } from "../chunks/pending-rows.js";
+import type { Run } from "../run.js";
 import { runOutsideRows } from "./outside-rows.js";
-import { Pacer } from "./pacing.js";
-import { PendingRows, type Slice } from "./pending-rows.js";
-import type { Run } from "./run.js";
+import { Pacer } from "./pacer.js";
 import { runChunk } from "./run-chunk.js";
 
 /**

@@ -1,6 +1,6 @@
-import type { Session } from "../database/session.js";
-import { WriteBehind } from "../database/write-behind.js";
-import type { RowBatch, SourceTable } from "../formats/file-format.js";
+import type { Session } from "../../database/session.js";
+import { WriteBehind } from "../../database/write-behind.js";
+import type { RowBatch, SourceTable } from "../../formats/file-format.js";
 import { storeChunk } from "./chunks.js";
 import { packRow } from "./packed-rows.js";
 

@@ -1,4 +1,4 @@
-import type { Session } from "../database/session.js";
+import type { Session } from "../../database/session.js";
 import { type Chunk, type ChunkPlace, fetchChunk, type PackedChunk, unpackChunk } from "./chunks.js";
 
 /** Rows that run in one transaction: a chunk's pending rows, or the next few of them. */

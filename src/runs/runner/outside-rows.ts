@@ -1,13 +1,14 @@
-import type { RowResult } from "../audit/write-audit.js";
-import type { CallContext } from "../dispatch/call-context.js";
-import type { PreparedCall } from "../dispatch/operation.js";
-import { RowgateError } from "../errors.js";
-import type { Call } from "../signatures/call.js";
-import { formatSignature } from "../signatures/format-signature.js";
-import { alikeStretches, mergeCalls } from "../signatures/merge-calls.js";
-import type { Slice } from "./pending-rows.js";
-import type { Run } from "./run.js";
-import { idempotencyKeyOf, rowContext, translateChunk } from "./run-chunk.js";
+import type { RowResult } from "../../audit/write-audit.js";
+import type { CallContext } from "../../dispatch/call-context.js";
+import type { PreparedCall } from "../../dispatch/operation.js";
+import { RowgateError } from "../../errors.js";
+import type { Call } from "../../signatures/call.js";
+import { formatSignature } from "../../signatures/format-signature.js";
+import { alikeStretches, mergeCalls } from "../../signatures/merge-calls.js";
+import type { Slice } from "../chunks/pending-rows.js";
+import { idempotencyKeyOf, rowContext } from "../row-context.js";
+import type { Run } from "../run.js";
+import { translateChunk } from "../translate-chunk.js";
 
 /** How many of a slice's first rows go together, and their results if they have run already. */
 export interface Lead {

@@ -1,10 +1,10 @@
-import { Journal } from "../audit/journal.js";
-import { type CallContext, onSession } from "../dispatch/call-context.js";
-import { OrderGuard } from "../dispatch/order-guard.js";
-import { failed, type Outcome } from "../dispatch/outcome.js";
-import { explainFailure, isRaceLost, isRowFailure, SetFailure } from "../dispatch/set-failure.js";
-import type { Call } from "../signatures/call.js";
-import { alikeStretches, mergeCalls } from "../signatures/merge-calls.js";
+import { Journal } from "../../audit/journal.js";
+import { type CallContext, onSession } from "../../dispatch/call-context.js";
+import { OrderGuard } from "../../dispatch/order-guard.js";
+import { failed, type Outcome } from "../../dispatch/outcome.js";
+import { explainFailure, isRaceLost, isRowFailure, SetFailure } from "../../dispatch/set-failure.js";
+import type { Call } from "../../signatures/call.js";
+import { alikeStretches, mergeCalls } from "../../signatures/merge-calls.js";
 
 /**
  * The runner. Gives each call the outcome that it would have if the calls ran one by one, while running alike neighbours

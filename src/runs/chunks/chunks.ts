@@ -1,7 +1,7 @@
-import { compress, decompress } from "../database/compression.js";
-import type { Session } from "../database/session.js";
-import { RowgateError } from "../errors.js";
-import type { SourceRow } from "../formats/file-format.js";
+import { compress, decompress } from "../../database/compression.js";
+import type { Session } from "../../database/session.js";
+import { RowgateError } from "../../errors.js";
+import type { SourceRow } from "../../formats/file-format.js";
 import { unpackRows } from "./packed-rows.js";
 
 export interface NumberedRow extends SourceRow {

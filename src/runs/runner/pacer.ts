@@ -1,16 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { z } from "zod";
-import type { CallContext } from "../dispatch/call-context.js";
-import { loadRun, type Run } from "./run.js";
-
-export const runPacing = {
-  Limit: z
-    .int("it must be a whole number")
-    .min(1, "it must be 1 or more")
-    .optional()
-    .describe("Try only the first rows."),
-  Rate: z.number().min(0.01, "it must be 0.01 or more").optional().describe("The most rows a second."),
-};
+import type { CallContext } from "../../dispatch/call-context.js";
+import type { Run } from "../run.js";
+import { loadRun } from "../run-store.js";
 
 /** How long one transaction of slow rows should take, which is how long a Pause has to wait. */
 const turnMilliseconds = 500;

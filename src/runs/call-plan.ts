@@ -12,7 +12,7 @@ import {
 } from "../signatures/substitution.js";
 import type { Cell } from "../values/cell.js";
 import type { Convention } from "../values/convention.js";
-import type { PlanRequest, Translate } from "./import-engine.js";
+import type { Translate } from "./run-plan.js";
 
 /** How one parameter gets its value from a row. The rules apply in the order in which they stand here. */
 export interface ValueRule {
@@ -40,14 +40,6 @@ export interface RowSource {
   readonly name: string;
   readonly columns: readonly string[];
   readonly conventions?: readonly Convention[];
-}
-
-export function rowSourceOf({ fileName, table: { columns } }: PlanRequest): RowSource {
-  return {
-    name: fileName,
-    columns: columns.map(({ name }) => name),
-    conventions: columns.map(({ convention }) => convention),
-  };
 }
 
 /** Notes which column a parameter's value comes from, and how that column writes its values. */

@@ -1,9 +1,10 @@
-import { writeAudit } from "../audit/write-audit.js";
-import type { CallContext } from "../dispatch/call-context.js";
-import { addCounts, loadRun, type Run, reportProgress } from "./run.js";
-import { isAllOrNothing, runAllOrNothing } from "./run-all-or-nothing.js";
+import { writeAudit } from "../../audit/write-audit.js";
+import type { CallContext } from "../../dispatch/call-context.js";
+import { isAllOrNothing, type Run, reportProgress } from "../run.js";
+import { addCounts, loadRun } from "../run-store.js";
+import { changeStatus } from "../statuses.js";
+import { runAllOrNothing } from "./run-all-or-nothing.js";
 import { runChunks } from "./run-chunks.js";
-import { changeStatus } from "./statuses.js";
 
 /** Runs pending rows until `deadline`, and sends a run that has none left on to its end. */
 export async function runPending(run: Run, context: CallContext, deadline: number): Promise<Run> {
