@@ -9,15 +9,10 @@ import { hasBegun, type Report, type Run, requireRunnable } from "../runs/run.js
 import { dryRunParameter } from "../runs/run-parameters.js";
 import { lockOwnRun } from "../runs/run-store.js";
 import { canBecome, changeStatus, isActive } from "../runs/statuses.js";
-import {
-  beginImport,
-  createImport,
-  createPreviewOf,
-  currentTemplate,
-  type ImportParameters,
-  importParameters,
-} from "./import-request.js";
-import { readProblems } from "./problems.js";
+import { beginImport, createImport, createPreviewOf } from "./create-import.js";
+import { type ImportParameters, importParameters } from "./import-parameters.js";
+import { currentTemplate } from "./import-settings.js";
+import { readProblems } from "./problem-list.js";
 
 const onRunOrFile = importParameters.extend({
   ID: idParameter.optional().describe("An ImportFile, in place of a file."),

@@ -8,11 +8,11 @@ import type { CreatedTable, TablePlan } from "../runs/run-plan.js";
 import { updateRun } from "../runs/run-store.js";
 import { changeStatus } from "../runs/statuses.js";
 import { checkClosingNames } from "../templates/check-names.js";
-import { dropCreatedTable } from "./create-table.js";
 import { chooseEngine } from "./engines/choose-engine.js";
 import { expandArchive } from "./expand-archive.js";
 import { ImportSource } from "./import-source.js";
-import { ProblemList } from "./problems.js";
+import { dropCreatedTable } from "./plan/create-table.js";
+import { ProblemList } from "./problem-list.js";
 import { RowProfiler } from "./profile-rows.js";
 import { applyTransform, applyValidator } from "./transform-import.js";
 

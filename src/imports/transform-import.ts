@@ -10,7 +10,7 @@ import { looseName } from "../signatures/names.js";
 import type { Template } from "../templates/template.js";
 import type { Stylesheet } from "../transforms/transformer.js";
 import type { ImportSource } from "./import-source.js";
-import type { ProblemList } from "./problems.js";
+import type { ProblemList } from "./problem-list.js";
 
 /** Lists what the template's Validator, if it has one, finds wrong with the original. */
 export async function applyValidator(

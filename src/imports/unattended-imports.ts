@@ -4,7 +4,9 @@ import { awaitWithMembers } from "../runs/await-run.js";
 import type { Report, RunRequest } from "../runs/run.js";
 import { loadRun } from "../runs/run-store.js";
 import { unfinishedInSeries } from "../runs/series.js";
-import { beginImport, createImport, type ImportParameters } from "./import-request.js";
+import { beginImport, createImport } from "./create-import.js";
+import type { ImportParameters } from "./import-parameters.js";
+import { currentTemplate, seriesOf, settingsOf } from "./import-settings.js";
 
 /** For an operation that deletes originals once it has stored them, which a rollback round it would lose. */
 export function requireNoTransaction(operation: string, { session }: CallContext): void {
@@ -12,6 +14,21 @@ export function requireNoTransaction(operation: string, { session }: CallContext
   throw new RowgateError("not_allowed", {
     message: `${operation} cannot be called for a row or inside a transaction, whose rollback would lose what it took.`,
     hint: "Call it by itself, or queue it.",
+  });
+}
+
+/** Checks a template for files that no person looks at, which must not choose their own calls. */
+export async function unattendedTemplate(
+  parameters: ImportParameters,
+  context: CallContext,
+): Promise<{ series: string; reportTo: string | undefined }> {
+  const settings = await settingsOf(parameters, undefined, context);
+  const { Allow, Class, Signature, ReportTo } = await currentTemplate(settings, context);
+  if (Allow ?? Class ?? Signature) return { series: seriesOf(settings, true) ?? "", reportTo: ReportTo };
+  throw new RowgateError("not_allowed", {
+    message:
+      "The template names no Class or Signature and has no Allow, so a file could call what it likes. No file was taken.",
+    hint: "Add Allow to the template, such as Allow: [Contact/Save].",
   });
 }
 

@@ -10,9 +10,9 @@ import { changeStatus } from "../runs/statuses.js";
 import { translateChunk } from "../runs/translate-chunk.js";
 import type { Call } from "../signatures/call.js";
 import { checkLookups } from "./check-lookups.js";
-import { dropCreatedTable } from "./create-table.js";
 import { ImportSource } from "./import-source.js";
-import { type Problem, ProblemList } from "./problems.js";
+import { dropCreatedTable } from "./plan/create-table.js";
+import { type Problem, ProblemList } from "./problem-list.js";
 import { readAndPlan } from "./read-import.js";
 import { applyTransform, applyValidator } from "./transform-import.js";
 

@@ -1,8 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
 import { RowgateError } from "../errors.js";
-import { unattendedTemplate } from "../imports/import-request.js";
-import { queueUnattended } from "../imports/unattended-imports.js";
+import { queueUnattended, unattendedTemplate } from "../imports/unattended-imports.js";
 import { withFileHooks } from "../plugins/file-hooks.js";
 import { openPlace } from "../repositories/file-objects.js";
 import { type Mount, MountRepository, mountOf } from "../repositories/mount/mount-repository.js";

@@ -3,7 +3,7 @@ import { checkFields } from "../configuration/entry-content.js";
 import { findEntry, requireEntry } from "../configuration/entry-store.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../errors.js";
-import { unattendedTemplate } from "../imports/import-request.js";
+import { unattendedTemplate } from "../imports/unattended-imports.js";
 import { requireStored, splitPlace } from "../repositories/file-objects.js";
 import { readSettings } from "../secrets/entry-secrets.js";
 import { isEnvironmentReference } from "../secrets/secret-fields.js";

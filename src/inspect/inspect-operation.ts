@@ -1,7 +1,8 @@
 import { requireOwner } from "../access/principal.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import { RowgateError } from "../errors.js";
-import { importParameters, templateWith } from "../imports/import-request.js";
+import { importParameters } from "../imports/import-parameters.js";
+import { templateWith } from "../imports/import-settings.js";
 import { loadRun } from "../runs/run-store.js";
 
 export const inspectOperation = builtInOperation({

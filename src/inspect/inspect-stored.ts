@@ -3,7 +3,7 @@ import { labelLookup } from "../classes/save/lookups.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
 import { ImportSource } from "../imports/import-source.js";
-import { recordDestinations } from "../imports/plan-record-writes.js";
+import { recordDestinations } from "../imports/plan/plan-record-writes.js";
 import type { Run } from "../runs/run.js";
 import type { Template } from "../templates/template.js";
 import { type InspectedColumn, type Inspection, inspectionOf } from "./inspect-file.js";

@@ -3,7 +3,7 @@ import type { Session } from "../database/session.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
 import { blocksOf, bufferSource } from "../formats/byte-source.js";
-import { beginImport, createImport } from "../imports/import-request.js";
+import { beginImport, createImport } from "../imports/create-import.js";
 import { fieldElement } from "../output/xml-text.js";
 import { awaitRun } from "../runs/await-run.js";
 import type { Report } from "../runs/run.js";

@@ -4,7 +4,7 @@ import { parseKey } from "../classes/save/record-key.js";
 import { requireEntry } from "../configuration/entry-store.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
-import { recordDestinations } from "../imports/plan-record-writes.js";
+import { recordDestinations } from "../imports/plan/plan-record-writes.js";
 import { splitPlace } from "../repositories/file-objects.js";
 import { closingSignatures } from "../runs/closing-signatures.js";
 import type { CallShape } from "../signatures/call.js";

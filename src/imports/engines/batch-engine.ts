@@ -5,7 +5,7 @@ import { callMaker } from "../../runs/call-plan.js";
 import { formatSignature } from "../../signatures/format-signature.js";
 import type { Template } from "../../templates/template.js";
 import type { ImportEngine } from "../import-engine.js";
-import { planTable } from "../plan-table.js";
+import { planTable } from "../plan/plan-table.js";
 import { batchSheetCalls, isBatchSheet, planBatchSheet } from "./batch-sheet.js";
 
 /** The file's one table, or every batch sheet of a workbook that starts with one. */

@@ -7,7 +7,7 @@ import { parseSignature } from "../../signatures/parse-signature.js";
 import type { Template } from "../../templates/template.js";
 import type { PlanRequest } from "../import-engine.js";
 import { rowSourceOf } from "../import-engine.js";
-import { mapColumns } from "../map-columns.js";
+import { mapColumns } from "../plan/map-columns.js";
 
 const instructions = ["classname", "operation", "parameterstring"];
 

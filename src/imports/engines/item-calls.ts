@@ -2,7 +2,7 @@ import type { Call, CallShape, ItemNode, Parameter, Value } from "../../signatur
 import { looseName } from "../../signatures/names.js";
 import type { Template } from "../../templates/template.js";
 import type { Convention } from "../../values/convention.js";
-import { isIgnored } from "../map-columns.js";
+import { isIgnored } from "../plan/map-columns.js";
 import { childrenOf, classOfItem, isItem } from "./item-tree.js";
 
 /** Attributes that say how an item is saved. Any other attribute is a field. */

@@ -1,7 +1,7 @@
 import { isDatabaseError, isRowFault, toRowgateError } from "../../database/database-errors.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { describeError, quoteValue, RowgateError } from "../../errors.js";
-import { unattendedTemplate } from "../../imports/import-request.js";
+import { unattendedTemplate } from "../../imports/unattended-imports.js";
 import { namePattern } from "../../repositories/list-files.js";
 import { type MailAccount, readMailAccount } from "../mail-account.js";
 import { type Parent, prepareBinder } from "./bind-mail.js";

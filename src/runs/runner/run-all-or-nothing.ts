@@ -3,7 +3,7 @@ import { type CallContext, forgetSchema } from "../../dispatch/call-context.js";
 import { notCalledWarning } from "../../dispatch/dry-run.js";
 import type { Outcome } from "../../dispatch/outcome.js";
 import { describeError, RowgateError } from "../../errors.js";
-import { dropCreatedTable } from "../../imports/create-table.js";
+import { dropCreatedTable } from "../../imports/plan/create-table.js";
 import { claimRows } from "../chunks/chunks.js";
 import { PendingRows } from "../chunks/pending-rows.js";
 import { type Counts, emptyCounts, type Run, reportProgress, sumCounts } from "../run.js";

@@ -1,14 +1,14 @@
 import { parse } from "node:path";
-import type { ClassDefinition } from "../classes/class-definition.js";
-import { writtenColumn } from "../classes/save/bind-write.js";
-import type { CallContext } from "../dispatch/call-context.js";
-import { quoteValue, RowgateError } from "../errors.js";
-import { type CallPlan, planSignature, type RowSource, usedColumns } from "../runs/call-plan.js";
-import { listNames, NameIndex } from "../signatures/names.js";
-import { ambiguityOf } from "../values/convention.js";
+import type { ClassDefinition } from "../../classes/class-definition.js";
+import { writtenColumn } from "../../classes/save/bind-write.js";
+import type { CallContext } from "../../dispatch/call-context.js";
+import { quoteValue, RowgateError } from "../../errors.js";
+import { type CallPlan, planSignature, type RowSource, usedColumns } from "../../runs/call-plan.js";
+import { listNames, NameIndex } from "../../signatures/names.js";
+import { ambiguityOf } from "../../values/convention.js";
+import type { PlanRequest } from "../import-engine.js";
+import { rowSourceOf } from "../import-engine.js";
 import { createTable } from "./create-table.js";
-import type { PlanRequest } from "./import-engine.js";
-import { rowSourceOf } from "./import-engine.js";
 import { isIgnored, type Mapping, mapColumns } from "./map-columns.js";
 import { planRecordWrites } from "./plan-record-writes.js";
 

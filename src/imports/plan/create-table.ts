@@ -1,13 +1,13 @@
-import type { ClassDefinition } from "../classes/class-definition.js";
-import { lockForTransaction } from "../database/locks.js";
-import { clipIdentifier, quoteIdentifier, quoteRelation } from "../database/sql-text.js";
-import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
-import { quoteValue, RowgateError } from "../errors.js";
-import { type RowSource, usedColumns } from "../runs/call-plan.js";
-import type { Run } from "../runs/run.js";
-import { looseName, NameIndex } from "../signatures/names.js";
-import { inferColumnType } from "../values/infer-type.js";
-import type { PlanRequest } from "./import-engine.js";
+import type { ClassDefinition } from "../../classes/class-definition.js";
+import { lockForTransaction } from "../../database/locks.js";
+import { clipIdentifier, quoteIdentifier, quoteRelation } from "../../database/sql-text.js";
+import { type CallContext, forgetSchema } from "../../dispatch/call-context.js";
+import { quoteValue, RowgateError } from "../../errors.js";
+import { type RowSource, usedColumns } from "../../runs/call-plan.js";
+import type { Run } from "../../runs/run.js";
+import { looseName, NameIndex } from "../../signatures/names.js";
+import { inferColumnType } from "../../values/infer-type.js";
+import type { PlanRequest } from "../import-engine.js";
 import { type Mapping, mapColumns } from "./map-columns.js";
 import { keyColumnMissing } from "./plan-record-writes.js";
 

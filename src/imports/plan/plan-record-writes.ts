@@ -1,12 +1,12 @@
-import type { Catalogue } from "../classes/catalogue.js";
-import { type ClassDefinition, type Column, findReference } from "../classes/class-definition.js";
-import { collidesWithWriteParameter, writtenColumn } from "../classes/save/bind-write.js";
-import { labelLookup } from "../classes/save/lookups.js";
-import { parseKey } from "../classes/save/record-key.js";
-import { quoteValue, RowgateError } from "../errors.js";
-import { type RowSource, usedColumns } from "../runs/call-plan.js";
-import { listNames, looseName } from "../signatures/names.js";
-import type { PlanRequest } from "./import-engine.js";
+import type { Catalogue } from "../../classes/catalogue.js";
+import { type ClassDefinition, type Column, findReference } from "../../classes/class-definition.js";
+import { collidesWithWriteParameter, writtenColumn } from "../../classes/save/bind-write.js";
+import { labelLookup } from "../../classes/save/lookups.js";
+import { parseKey } from "../../classes/save/record-key.js";
+import { quoteValue, RowgateError } from "../../errors.js";
+import { type RowSource, usedColumns } from "../../runs/call-plan.js";
+import { listNames, looseName } from "../../signatures/names.js";
+import type { PlanRequest } from "../import-engine.js";
 import { type Destinations, type Mapping, mapColumns } from "./map-columns.js";
 
 /** Maps a file's columns to those of a table, and adds the `Key`. `explained` gains the columns that were warned of. */

@@ -1,10 +1,10 @@
-import { clipIdentifier } from "../database/sql-text.js";
-import { quoteValue, RowgateError } from "../errors.js";
-import { type RowSource, sourcedParameter, type ValueRule } from "../runs/call-plan.js";
-import type { Parameter } from "../signatures/call.js";
-import { listNames, looseName } from "../signatures/names.js";
-import { parseTextPattern, patternBinder } from "../signatures/substitution.js";
-import type { Template } from "../templates/template.js";
+import { clipIdentifier } from "../../database/sql-text.js";
+import { quoteValue, RowgateError } from "../../errors.js";
+import { type RowSource, sourcedParameter, type ValueRule } from "../../runs/call-plan.js";
+import type { Parameter } from "../../signatures/call.js";
+import { listNames, looseName } from "../../signatures/names.js";
+import { parseTextPattern, patternBinder } from "../../signatures/substitution.js";
+import type { Template } from "../../templates/template.js";
 
 /** One parameter of the call that each row makes. */
 export interface Mapping {
