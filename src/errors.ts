@@ -77,15 +77,25 @@ export function asSentence(text: string): string {
   return /[.!?]$/.test(text) ? text : `${text}.`;
 }
 
-/** The user's error that `work` throws, if any. */
-export function problemsOf(work: () => unknown): RowgateError[] {
+/** What `work` returns, or the user's error that it throws. */
+export function resultOrProblem<T>(work: () => T): T | RowgateError {
   try {
-    work();
-    return [];
+    return work();
   } catch (error) {
-    if (error instanceof RowgateError) return [error];
+    if (error instanceof RowgateError) return error;
     throw error;
   }
+}
+
+/** The user's error that `work` throws, if any. */
+export function problemsOf(work: () => unknown): RowgateError[] {
+  const result = resultOrProblem(work);
+  return result instanceof RowgateError ? [result] : [];
+}
+
+/** Resolves to nothing where `work` fails with a user's error. */
+export function unlessRefused<T>(work: Promise<T>): Promise<T | undefined> {
+  return work.catch((error) => (error instanceof RowgateError ? undefined : Promise.reject(error)));
 }
 
 /** Several problems of one row as one error. */

@@ -6,9 +6,9 @@ import { RowgateError } from "../errors.js";
 import { awaitRun } from "../runs/await-run.js";
 import { beginListedRun } from "../runs/begin-listed-run.js";
 import type { Report } from "../runs/run.js";
-import { type Call, type CallShape, filterParameters, textOf, type Value, withParameters } from "../signatures/call.js";
+import { type Call, type CallShape, takeParameter, type Value, withParameters } from "../signatures/call.js";
 import { formatSignature } from "../signatures/format-signature.js";
-import { looseName } from "../signatures/names.js";
+import { shapeOf } from "../signatures/parse-signature.js";
 import { parseSignaturePattern } from "../signatures/substitution.js";
 import { queryRows } from "./query-rows.js";
 import { applyParameters, readApplyCall } from "./read-apply-call.js";
@@ -49,11 +49,7 @@ async function checkApply(call: Call, context: CallContext): Promise<RowgateErro
   if (operation.parameters?.shape.DisplaySize)
     await context.session.atomically(() => queryRows(query, Signature, 1, context));
   await dispatcher.prepare(query.shape, context);
-  const { parameters, ...inner } = parseSignaturePattern(Signature);
-  await dispatcher.prepare(
-    { ...inner, parameters: parameters.map(({ name, comparison }) => ({ name, comparison })) },
-    context,
-  );
+  await dispatcher.prepare(shapeOf(parseSignaturePattern(Signature)), context);
   return [];
 }
 
@@ -92,18 +88,14 @@ const batchQueue = tableOperation(
   },
   (shape: CallShape, target) =>
     prepareApply((values) => {
-      const isOperation = ({ name }: { name: string }): boolean => looseName(name) === "operation";
-      const operation = textOf(values[shape.parameters.findIndex(isOperation)]);
+      const { text: operation, rest } = takeParameter({ shape, values }, "Operation");
       if (!operation)
         throw new RowgateError("bad_parameter", {
           message: `${target.name}/BatchQueue needs Operation.`,
           hint: "Write Operation=Delete, for instance.",
         });
       const Signature = `${encodeURIComponent(requirePrimaryKey(target).objectName)}/${encodeURIComponent(operation)}?ID={ID}`;
-      return withParameters(
-        filterParameters({ shape, values }, (each) => !isOperation(each)),
-        { ClassName: target.objectName, Signature, SqlColumns: "ID" },
-      );
+      return withParameters(rest, { ClassName: target.objectName, Signature, SqlColumns: "ID" });
     }, true),
 );
 

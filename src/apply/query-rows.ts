@@ -2,6 +2,7 @@ import { type ClassDefinition, visibleColumns } from "../classes/class-definitio
 import type { TextRow } from "../database/session.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { FileReply, type ReplyColumn, type RowSet } from "../dispatch/reply.js";
+import { isWriteName } from "../dispatch/write-modes.js";
 import { RowgateError } from "../errors.js";
 import type { RowBatch } from "../formats/file-format.js";
 import { displayText } from "../output/display-value.js";
@@ -31,14 +32,8 @@ export async function queryRows(
     message: `${name} is not a query.`,
     hint: "Apply runs a signature for each row of an operation such as Search.",
   });
-  if (
-    operation.effects !== "read" &&
-    (reach.builtIn ||
-      operation.commitsItself ||
-      ["save", "insert", "update", "delete"].includes(looseName(operation.name)) ||
-      !operation.className)
-  )
-    throw notAQuery;
+  const isCommand = reach.builtIn || operation.commitsItself || isWriteName(operation.name) || !operation.className;
+  if (operation.effects !== "read" && isCommand) throw notAQuery;
   const isPaged = operation.parameters?.shape.DisplaySize !== undefined;
   const SqlColumns = target && !operation.className ? neededColumns(query, signature, target, name) : undefined;
   const reply = await dispatcher.call(

@@ -5,7 +5,8 @@ import { selectRecord } from "../classes/search/search-operations.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { CallRow, Operation } from "../dispatch/operation.js";
 import { failed, type Outcome } from "../dispatch/outcome.js";
-import { problemsOf, quoteValue, RowgateError } from "../errors.js";
+import { saveModes } from "../dispatch/write-modes.js";
+import { quoteValue, RowgateError, resultOrProblem } from "../errors.js";
 import { blocksOf, bufferSource } from "../formats/byte-source.js";
 import { type Parameter, textOf, type Value } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
@@ -15,7 +16,7 @@ const derived = ["size", "sha256", "fileobject", "tokenid", "path", "modifieddat
 const added = ["Size", "Sha256"].map((name): Parameter => ({ name, comparison: "=" }));
 
 /** An Attachment is written like any record, and its `Content`, or the file that comes with the call, is kept with it. */
-export const saveAttachment: Operation[] = (["Save", "Insert", "Update"] as const).map((mode) => ({
+export const saveAttachment: Operation[] = saveModes.map((mode) => ({
   className: "Attachment",
   name: mode,
   summary: "Keep a file, sent with the call or as Base64 in Content, with the record that Object and ObjectID name.",
@@ -42,15 +43,16 @@ export const saveAttachment: Operation[] = (["Save", "Insert", "Update"] as cons
     async function runMany(rows: readonly CallRow[], context: CallContext): Promise<Outcome[]> {
       const outcomes: Outcome[] = [];
       for (const row of rows) {
-        const [problem] = problemsOf(() => decodeContent(row.values[contentAt]));
-        const bytes = problem ? undefined : decodeContent(row.values[contentAt]);
+        const bytes = resultOrProblem(() => decodeContent(row.values[contentAt]));
+        if (bytes instanceof RowgateError) {
+          outcomes.push(failed(bytes));
+          continue;
+        }
         const described = bytes
           ? [String(bytes.length), createHash("sha256").update(bytes).digest("hex")]
           : [undefined, undefined];
         const values = [...withoutContent(row.values), ...described];
-        const [outcome = failed(noContent())] = problem
-          ? [failed(problem)]
-          : await write.runMany([{ ...row, values }], context);
+        const [outcome = failed(noContent())] = await write.runMany([{ ...row, values }], context);
         if (outcome.status === "Created" && !bytes) throw noContent();
         if (bytes && (outcome.status === "Created" || outcome.status === "Updated")) {
           await storeContent(

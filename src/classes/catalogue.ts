@@ -2,7 +2,7 @@ import { type ClassConfiguration, readClassConfiguration } from "../configuratio
 import type { Session } from "../database/session.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { groupBy } from "../group-by.js";
-import { listNames, looseName, NameIndex, suggestNames } from "../signatures/names.js";
+import { ambiguousName, listNames, looseName, NameIndex, suggestNames } from "../signatures/names.js";
 import { builtInClasses, pascalCase } from "./built-in-classes.js";
 import type { ClassDefinition } from "./class-definition.js";
 import { type ClassEntry, describeClass } from "./describe-class.js";
@@ -140,11 +140,6 @@ function findUserEntry(entries: readonly ClassEntry[], name: string): ClassEntry
   if (!second) return first;
   const byObjectName = new NameIndex(matches.map((entry) => [entry.objectName, entry] as const)).find(name);
   if (byObjectName) return byObjectName;
-  throw new RowgateError("ambiguous_name", {
-    message: `${quoteValue(name)} could mean ${listNames(
-      matches.map((entry) => entry.objectName),
-      "or",
-    )}.`,
-    hint: "Spell it exactly as one of them.",
-  });
+  const meanings = matches.map((entry) => entry.objectName);
+  throw ambiguousName(name, meanings);
 }

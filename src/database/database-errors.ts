@@ -1,9 +1,10 @@
 import type { DatabaseError } from "pg";
 import { asSentence, RowgateError } from "../errors.js";
 
-export const uniqueViolation = "23505";
-
 export const notNullViolation = "23502";
+export const foreignKeyViolation = "23503";
+export const uniqueViolation = "23505";
+export const checkViolation = "23514";
 
 export function isDatabaseError(error: unknown): error is DatabaseError & { code: string } {
   return error instanceof Error && "severity" in error && "code" in error && typeof error.code === "string";

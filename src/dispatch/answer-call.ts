@@ -6,7 +6,6 @@ import { type ReplyTransform, replyTransform } from "../output/reply-transform.j
 import { enqueueRequest } from "../queue/enqueue-request.js";
 import type { Runtime } from "../runtime.js";
 import type { Call } from "../signatures/call.js";
-import { looseName } from "../signatures/names.js";
 import type { CallRequest } from "../signatures/parse-request.js";
 import { type CallContext, type Caller, createContext } from "./call-context.js";
 import type { ResolvedOperation } from "./dispatcher.js";
@@ -14,6 +13,7 @@ import { canRollBack, readDryRun } from "./dry-run.js";
 import { isStreamed, RowSet } from "./reply.js";
 import { refuseReserved, takeReserved } from "./reserved-parameters.js";
 import { explainFailure, isRaceLost } from "./set-failure.js";
+import { isWriteName } from "./write-modes.js";
 
 /** A reply, with what its call said about how to write it. */
 export interface Answer {
@@ -120,8 +120,7 @@ async function readablePart(
   { operation, target, reach }: ResolvedOperation,
   { principal }: Caller,
 ): Promise<unknown> {
-  const isWrite = ["save", "insert", "update", "delete"].includes(looseName(operation.name));
-  if (!isWrite || !target || !(reply instanceof RowSet) || canRead(principal, reach)) return reply;
+  if (!isWriteName(operation.name) || !target || !(reply instanceof RowSet) || canRead(principal, reach)) return reply;
   const isKey = reply.columns.map(({ name }) => target.primaryKey.some((column) => column.name === name));
   return reply.map(
     reply.columns.filter((_, index) => isKey[index]),

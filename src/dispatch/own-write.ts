@@ -1,13 +1,11 @@
-import { selectRecord } from "../classes/search/search-operations.js";
+import { selectById } from "../classes/search/search-operations.js";
 import { RowgateError } from "../errors.js";
 import type { CallShape, Value } from "../signatures/call.js";
 import type { CallContext } from "./call-context.js";
 import type { Operation } from "./operation.js";
 import type { Outcome } from "./outcome.js";
-
-const modes = ["Save", "Insert", "Update"] as const;
-
-export type OwnWriteMode = (typeof modes)[number];
+import type { OwnWriteMode } from "./write-modes.js";
+import { saveModes } from "./write-modes.js";
 
 interface OwnWrite {
   readonly className: string;
@@ -19,7 +17,7 @@ interface OwnWrite {
 
 /** Save, Insert and Update for a built-in class whose records must be checked as a whole. */
 export function ownWriteOperations({ prepare, ...details }: OwnWrite): Operation[] {
-  return modes.map((mode) => ({
+  return saveModes.map((mode) => ({
     ...details,
     name: mode,
     effects: "database",
@@ -29,7 +27,7 @@ export function ownWriteOperations({ prepare, ...details }: OwnWrite): Operation
       return {
         async run(values, context) {
           const { objectId } = await write(values, context);
-          return selectRecord(await context.catalogue.get(details.className), { ID: objectId ?? "" }, context);
+          return selectById(details.className, objectId ?? "", context);
         },
         runOne: write,
       };

@@ -1,14 +1,15 @@
-import { RowgateError } from "../errors.js";
+import { unlessRefused } from "../errors.js";
 import { looseName } from "../signatures/names.js";
 import type { CallContext } from "./call-context.js";
 import type { ResolvedOperation } from "./dispatcher.js";
 import type { Operation } from "./operation.js";
+import { writeModes } from "./write-modes.js";
 
 export function isRecordWrite({ name, parameterNames }: Operation): boolean {
-  return parameterNames === undefined && ["Save", "Insert", "Update", "Delete"].includes(name);
+  return parameterNames === undefined && writeModes.some((mode) => mode === name);
 }
 
-/** Every operation of every class that the context may call, once each. */
+/** Every operation of every class that the context may call, once each. A class whose configuration is at fault is left out. */
 export async function reachableOperations(context: CallContext): Promise<ResolvedOperation[]> {
   const { dispatcher } = context.runtime;
   const tables = (await context.catalogue.entries()).map(({ objectName }) => objectName);
@@ -25,9 +26,4 @@ export async function reachableOperations(context: CallContext): Promise<Resolve
     }
   }
   return [...reachable.values()];
-}
-
-/** A class whose configuration is at fault is left out too, and spoils no other. */
-function unlessRefused<T>(work: Promise<T>): Promise<T | undefined> {
-  return work.catch((error) => (error instanceof RowgateError ? undefined : Promise.reject(error)));
 }

@@ -1,7 +1,7 @@
 import { openAttachment, requireReadable, storeAttachment } from "../attachments/attachment-store.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
-import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
+import { announceRun } from "../runs/announce-run.js";
 import { discardChunks } from "../runs/chunks/chunks.js";
 import type { Run, RunRequest } from "../runs/run.js";
 import { insertRun, updateRun } from "../runs/run-store.js";
@@ -84,8 +84,7 @@ export async function beginImport(
     "Awaiting Validation": "Validate was called.",
   };
   const begun = await changeStatus(session, run, to, { by: caller.name, reason: reasons[to] });
-  await scheduleRunJob(session, run.id, to === "Queued" ? 0 : standbySeconds);
-  await caller.onRunBegun?.(run.id);
+  await announceRun(run.id, to === "Queued", context);
   const changes = {
     request: { ...settings.request, async: to === "Queued" },
     import_file_template_id: settings.templateId,

@@ -1,7 +1,7 @@
 import { type ClassDefinition, type Column, visibleColumns } from "../classes/class-definition.js";
 import { labelLookup } from "../classes/save/lookups.js";
 import type { CallContext } from "../dispatch/call-context.js";
-import { RowgateError } from "../errors.js";
+import { RowgateError, unlessRefused } from "../errors.js";
 import { ImportSource } from "../imports/import-source.js";
 import { recordDestinations } from "../imports/plan/plan-record-writes.js";
 import type { Run } from "../runs/run.js";
@@ -62,11 +62,8 @@ async function matchOrRefusal(
   } catch (error) {
     if (!(error instanceof RowgateError) || error.code === "not_allowed") throw error;
     // Where the names themselves are at fault, nothing is matched, and the refusal says why.
-    const match = await matchNames(target, survey, context).catch((cause) => {
-      if (cause instanceof RowgateError) return { destinations: new Map(), unfilled: [], warnings: [] };
-      throw cause;
-    });
-    return { match, refusal: error };
+    const match = await unlessRefused(matchNames(target, survey, context));
+    return { match: match ?? { destinations: new Map(), unfilled: [], warnings: [] }, refusal: error };
   }
 }
 

@@ -3,7 +3,7 @@ import { toRowgateError } from "../database/database-errors.js";
 import { bindParameters } from "../dispatch/bind-parameters.js";
 import type { Operation, PreparedCall } from "../dispatch/operation.js";
 import { failed, type Outcome } from "../dispatch/outcome.js";
-import { problemsOf } from "../errors.js";
+import { problemsOf, RowgateError, resultOrProblem } from "../errors.js";
 import type { OperationPlugin } from "./plugin.js";
 import { asRefusal, invoke } from "./plugin-context.js";
 
@@ -22,12 +22,13 @@ export function pluginOperation(plugin: OperationPlugin): Operation {
     async prepare(shape): Promise<PreparedCall> {
       const parse = bindParameters(plugin.name, parameters, shape);
       const runMany: PreparedCall["runMany"] = async (rows, context) => {
-        const problems = rows.map(({ values }) => problemsOf(() => parse(values))[0]);
-        const good = rows.filter((_, index) => !problems[index]).map(({ values }) => parse(values));
+        const parsed = rows.map(({ values }) => resultOrProblem(() => parse(values)));
+        const good = parsed.flatMap((each) => (each instanceof RowgateError ? [] : [each]));
         const results = good.length > 0 ? await invoke((given) => plugin.runMany?.(good, given), context) : [];
         let next = 0;
-        return problems.map((problem): Outcome => {
-          const error = problem ?? (Array.isArray(results) ? results[next++] : undefined);
+        return parsed.map((each): Outcome => {
+          if (each instanceof RowgateError) return failed(each);
+          const error = Array.isArray(results) ? results[next++] : undefined;
           return error instanceof Error ? failed(toRowgateError(asRefusal(error, context))) : { status: "Applied" };
         });
       };

@@ -4,7 +4,7 @@ import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { type Reserved, refuseReserved } from "../dispatch/reserved-parameters.js";
 import { joinProblems, RowgateError } from "../errors.js";
-import { filterParameters, textOf, withParameters } from "../signatures/call.js";
+import { takeParameter, withParameters } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import type { CallRequest } from "../signatures/parse-request.js";
 import { enqueueCall } from "./queued-calls.js";
@@ -46,13 +46,9 @@ export function enqueueRequest(
         reply: await saveSchedule(call, { Schedule, ScheduleLabel, QueueName }, context),
       };
     if (caller.upload) {
-      const isFileName = ({ name }: { name: string }): boolean => looseName(name) === "filename";
-      const name = textOf(call.values[call.shape.parameters.findIndex(isFileName)]) || caller.upload.name;
-      const id = await storeAttachment(session, { ...caller.upload, name }, caller);
-      call = withParameters(
-        filterParameters(call, (each) => !isFileName(each)),
-        { AttachmentID: String(id) },
-      );
+      const { text: fileName, rest } = takeParameter(call, "FileName");
+      const id = await storeAttachment(session, { ...caller.upload, name: fileName || caller.upload.name }, caller);
+      call = withParameters(rest, { AttachmentID: String(id) });
     }
     const owner = { createdBy: caller.name, tokenId: caller.principal.tokenId ?? null };
     return {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { requireOwner } from "../access/principal.js";
-import { selectRecord } from "../classes/search/search-operations.js";
+import { selectById } from "../classes/search/search-operations.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
@@ -31,10 +31,6 @@ async function lockOwn<Row>(
   return row;
 }
 
-async function select(className: string, id: number, context: CallContext): Promise<RowSet> {
-  return selectRecord(await context.catalogue.get(className), { ID: String(id) }, context);
-}
-
 async function moveCall(id: number, from: string, to: "Queued" | "Cancelled", context: CallContext): Promise<RowSet> {
   const { session } = context;
   const { status, queue_name } = await lockOwn<{ status: string }>("Queue", id, context);
@@ -47,7 +43,7 @@ async function moveCall(id: number, from: string, to: "Queued" | "Cancelled", co
     [id, to],
   );
   if (to === "Queued") await scheduleCallJob(session, id, queue_name);
-  return select("Queue", id, context);
+  return selectById("Queue", id, context);
 }
 
 const changeSchedule = builtInOperation({
@@ -89,7 +85,7 @@ const changeSchedule = builtInOperation({
         enabled ? nextRun : null,
       ],
     );
-    return select("Schedule", ID, context);
+    return selectById("Schedule", ID, context);
   },
 });
 
@@ -116,7 +112,7 @@ export const queueOperations: readonly Operation[] = [
     parameters: z.object({ ID: idParameter }),
     async run({ ID }, context) {
       await lockOwn("Schedule", ID, context);
-      const removed = await select("Schedule", ID, context);
+      const removed = await selectById("Schedule", ID, context);
       await context.session.query("delete from rowgate.schedule where schedule_id = $1", [ID]);
       return removed;
     },

@@ -16,6 +16,9 @@ import type { Call } from "../signatures/call.js";
 import { formatSignature } from "../signatures/format-signature.js";
 import { restoreCallJob, scheduleCallJob } from "./jobs.js";
 
+/** The statuses of a queued call that has not ended, as SQL to follow `in`. */
+export const unfinishedCallStatuses = "('Queued', 'Running')";
+
 export interface QueuedCall {
   readonly call: Call;
   /** Calls in one named queue run one at a time, in order. */
@@ -56,7 +59,7 @@ export async function runQueuedCall(id: number, context: CallContext): Promise<v
   try {
     const [message] = await session.query<Message>(
       `update rowgate.queue set status = 'Running', attempts = attempts + 1, updated_date = now()
-       where message_id = $1 and status in ('Queued', 'Running')
+       where message_id = $1 and status in ${unfinishedCallStatuses}
        returning message_id as id, call, queue_name as "queueName", created_by as "createdBy", token_id as "tokenId", attempts,
          import_file_id as "runId", format('%s-m%s', (extract(epoch from created_date) * 1e6)::bigint, message_id) as key`,
       [id],

@@ -4,6 +4,7 @@ import type { Session } from "../database/session.js";
 import { runAheadSql } from "../runs/series.js";
 import { activeStatuses } from "../runs/statuses.js";
 import { jobSchema, restoreCallJob, runTask, scheduleRunJob } from "./jobs.js";
+import { unfinishedCallStatuses } from "./queued-calls.js";
 
 /** The lock that a worker's connection holds for as long as the worker lives. */
 export const workerLockSql = (poolIdSql: string): string => `hashtext(${poolIdSql}) & 2147483647`;
@@ -32,7 +33,7 @@ export async function rescueWork(session: Session): Promise<boolean> {
     `select count(*) > 0 as unfinished, json_agg(q.message_id) filter (
        where q.status = 'Running' and q.updated_date < now() - interval '10 seconds' and not ${lockIsHeldSql("message", "q.message_id")}
          and not exists (select from ${jobSchema}.jobs j where j.key = 'call:' || q.message_id and j.locked_at is null)) as lost
-     from rowgate.queue q where q.status in ('Queued', 'Running')`,
+     from rowgate.queue q where q.status in ${unfinishedCallStatuses}`,
   );
   for (const id of lost ?? []) await restoreCallJob(session, id);
   return runs.length > 0 || unfinished;

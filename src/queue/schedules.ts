@@ -1,5 +1,5 @@
 import { requireOwner } from "../access/principal.js";
-import { selectRecord } from "../classes/search/search-operations.js";
+import { selectById } from "../classes/search/search-operations.js";
 import type { Session } from "../database/session.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { RowSet } from "../dispatch/reply.js";
@@ -8,7 +8,7 @@ import { RowgateError } from "../errors.js";
 import { activeStatuses } from "../runs/statuses.js";
 import type { Call } from "../signatures/call.js";
 import { formatSignature } from "../signatures/format-signature.js";
-import { enqueueCall, type QueuedCall } from "./queued-calls.js";
+import { enqueueCall, type QueuedCall, unfinishedCallStatuses } from "./queued-calls.js";
 
 /** By the database's clock, which every worker shares. */
 export async function nextRunOf(
@@ -27,7 +27,7 @@ export async function saveSchedule(
   { Schedule, ScheduleLabel, QueueName }: { [Name in keyof Reserved]?: string | undefined },
   context: CallContext,
 ): Promise<RowSet> {
-  const { session, caller, catalogue } = context;
+  const { session, caller } = context;
   if (!Schedule)
     throw new RowgateError("bad_schedule", {
       message: "No Schedule is given.",
@@ -60,7 +60,7 @@ export async function saveSchedule(
       caller.principal.tokenId,
     ],
   );
-  return selectRecord(await catalogue.get("Schedule"), { ID: String(id) }, context);
+  return selectById("Schedule", id, context);
 }
 
 /**
@@ -74,7 +74,7 @@ export function fireDueSchedules(session: Session): Promise<void> {
        from rowgate.schedule s
        where enabled and next_run <= now() and not exists (
          select from rowgate.queue q left join rowgate.import_file f using (import_file_id)
-         where q.message_id = s.last_message_id and (q.status in ('Queued', 'Running') or f.status = any($1)))
+         where q.message_id = s.last_message_id and (q.status in ${unfinishedCallStatuses} or f.status = any($1)))
        order by next_run for no key update skip locked`,
       [[...activeStatuses, "Paused"]],
     );

@@ -1,8 +1,8 @@
 import { storableText } from "../database/sql-text.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { RowBatch } from "../formats/file-format.js";
-import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
-import { formatSignature } from "../signatures/format-signature.js";
+import { formatOperation } from "../signatures/format-signature.js";
+import { announceRun } from "./announce-run.js";
 import type { CallPlan } from "./call-plan.js";
 import { storeRows } from "./chunks/store-rows.js";
 import type { Run, RunRequest } from "./run.js";
@@ -24,15 +24,16 @@ export async function beginListedRun(
   request: RunRequest,
   { name, columns, plan, batches, warnings = [] }: ListedRows,
   describe: (rows: number) => string,
-  { session, caller, runtime }: CallContext,
+  context: CallContext,
 ): Promise<Run> {
+  const { session, caller, runtime } = context;
   const made = await insertRun(
     session,
     { name: name.slice(0, 200), status: "Queued", request, templateId: null, attachmentId: null },
     caller,
   );
   const { rows, tableCount } = await storeRows(session, made.id, batches, runtime.settings.chunkRows);
-  const signature = plan && formatSignature({ shape: { ...plan.shape, parameters: [] }, values: [] });
+  const signature = plan && formatOperation(plan.shape);
   const tables = Array.from({ length: Math.max(1, tableCount) }, () => ({ columns, signature, calls: plan }));
   const read =
     (await updateRun(session, made, {
@@ -43,8 +44,7 @@ export async function beginListedRun(
       signatures: tables.map(() => signature ?? null),
     })) ?? made;
   await logStatus(session, read, caller.name, storableText(describe(rows)));
-  await scheduleRunJob(session, read.id, request.async ? 0 : standbySeconds);
-  await caller.onRunBegun?.(read.id);
+  await announceRun(read.id, request.async === true, context);
   return request.async
     ? read
     : changeStatus(session, read, "Pending", { by: caller.name, reason: "The caller waits for it." });

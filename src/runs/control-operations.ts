@@ -6,7 +6,7 @@ import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { RowgateError } from "../errors.js";
-import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
+import { announceRun } from "./announce-run.js";
 import { awaitRun } from "./await-run.js";
 import { isAllOrNothing, type Report, type Run, requireRunnable } from "./run.js";
 import { loadRun, lockOwnRun } from "./run-store.js";
@@ -50,13 +50,11 @@ async function goOn(
   context: CallContext,
   reopen: (run: Run) => Promise<Run>,
 ): Promise<Report> {
-  const { session, caller } = context;
-  const { run, isAsync } = await session.atomically(async () => {
+  const { run, isAsync } = await context.session.atomically(async () => {
     const reopened = await reopen(requireRunnable(await lockOwnRun(ID, context)));
-    const leaves = Async ?? reopened.request.async ?? false;
-    await scheduleRunJob(session, ID, leaves ? 0 : standbySeconds);
-    await caller.onRunBegun?.(ID);
-    return { run: reopened, isAsync: leaves };
+    const isAsync = Async ?? reopened.request.async ?? false;
+    await announceRun(ID, isAsync, context);
+    return { run: reopened, isAsync };
   });
   return (isAsync ? run : await awaitRun(ID, context)).report;
 }

@@ -3,6 +3,7 @@ import type { Session } from "../database/session.js";
 import { builtInOperation } from "../dispatch/built-in-operation.js";
 import { RowgateError } from "../errors.js";
 import { inboxFolder } from "../inbox/inbox-folder.js";
+import { unfinishedCallStatuses } from "../queue/queued-calls.js";
 
 /** About 300,000 rows, or 100 MiB of a file, for each transaction. */
 const batchSize = 100;
@@ -60,7 +61,12 @@ export async function prune(session: Session, days: number, signal: AbortSignal)
   await inBatches("restored_record", isOld, [days], batchSize * 100);
   const isOldInboxFile = `starts_with(path, '${inboxFolder}/') and modified_date < now() - $1 * interval '1 day'`;
   files += await inBatches("attachment", isOldInboxFile, [days], 1);
-  const calls = await inBatches("queue", `status not in ('Queued', 'Running') and ${isOld}`, [days], batchSize * 10);
+  const calls = await inBatches(
+    "queue",
+    `status not in ${unfinishedCallStatuses} and ${isOld}`,
+    [days],
+    batchSize * 10,
+  );
   return { Runs: rowCount ?? 0, Files: files, QueuedCalls: calls };
 }
 

@@ -1,5 +1,6 @@
 import type { TypedCell } from "../values/cell.js";
 import type { Convention } from "../values/convention.js";
+import { looseName } from "./names.js";
 
 export type Comparison = "=" | "!=" | ">" | ">=" | "<" | "<=" | "~=";
 
@@ -90,5 +91,14 @@ export function filterParameters(call: Call, keep: (parameter: Parameter, value:
   return {
     shape: { ...call.shape, parameters: call.shape.parameters.filter((_, index) => kept[index]) },
     values: call.values.filter((_, index) => kept[index]),
+  };
+}
+
+/** The text of the first parameter of this name, in any spelling, and the call without any such. */
+export function takeParameter(call: Call, name: string): { text: string | undefined; rest: Call } {
+  const isNamed = (parameter: Parameter): boolean => looseName(parameter.name) === looseName(name);
+  return {
+    text: textOf(call.values[call.shape.parameters.findIndex(isNamed)]),
+    rest: filterParameters(call, (parameter) => !isNamed(parameter)),
   };
 }

@@ -25,12 +25,17 @@ export function formatSignature({ shape, values }: Call): string {
   return signature;
 }
 
+/** Only the `Class/Operation` of a signature. */
+export function formatOperation({ className, operation }: CallShape): string {
+  return `${encodeName(className)}/${encodeName(operation)}`;
+}
+
 /** `Name=` for each parameter, then `Class/Operation`. */
 function prefixesOf(shape: CallShape): string[] {
   let prefixes = prefixesByShape.get(shape);
   if (!prefixes) {
     prefixes = shape.parameters.map(({ name, comparison }) => encodeName(name) + comparison);
-    prefixes.push(`${encodeName(shape.className)}/${encodeName(shape.operation)}`);
+    prefixes.push(formatOperation(shape));
     prefixesByShape.set(shape, prefixes);
   }
   return prefixes;

@@ -35,11 +35,15 @@ export class NameIndex<T> {
     const [first, ...others] = this.#loose.get(looseName(name)) ?? [];
     if (first === undefined) return undefined;
     if (others.length === 0) return this.#exact.get(first);
-    throw new RowgateError("ambiguous_name", {
-      message: `${quoteValue(name)} could mean ${listNames([first, ...others], "or")}.`,
-      hint: "Spell it exactly as one of them.",
-    });
+    throw ambiguousName(name, [first, ...others]);
   }
+}
+
+export function ambiguousName(name: string, meanings: readonly string[]): RowgateError {
+  return new RowgateError("ambiguous_name", {
+    message: `${quoteValue(name)} could mean ${listNames(meanings, "or")}.`,
+    hint: "Spell it exactly as one of them.",
+  });
 }
 
 const mostNamesListed = 20;

@@ -1,7 +1,7 @@
 import { quoteValue, RowgateError } from "../errors.js";
 import { type Call, type Comparison, type Parameter, withParameters } from "./call.js";
 import { looseName } from "./names.js";
-import { notASignature, percentDecode, splitPair } from "./parse-signature.js";
+import { callOfParts, notASignature, percentDecode, splitPair } from "./parse-signature.js";
 import { reservedName } from "./reserved-names.js";
 
 export type ParameterValues = Readonly<Record<string, string | number | bigint | boolean | null | undefined>>;
@@ -24,12 +24,8 @@ export function parseRequest(signature: string, http = false): CallRequest {
   let pairs = (http ? query.replaceAll("+", "%20") : query).split("&").filter((pair) => pair !== "");
   const applies = looseName(className) === "importfile" && ["apply", "batch"].includes(looseName(operation));
   if (applies) pairs = gatherSignature(pairs, signature.slice(0, queryStart));
-  const parts = pairs.map((pair) => splitPair(http ? revealComparison(pair) : pair));
-  const call = {
-    shape: { className, operation, parameters: parts.map(({ name, comparison }) => ({ name, comparison })) },
-    values: parts.map(({ encodedValue }) => percentDecode(encodedValue)),
-  };
-  return { call: withParameters(call, implied), when };
+  const parameters = pairs.map((pair) => splitPair(http ? revealComparison(pair) : pair));
+  return { call: withParameters(callOfParts({ className, operation, parameters }), implied), when };
 }
 
 /** Adds values that need no escaping. A name may end in a comparison, as in `Amount>=`. */

@@ -1,5 +1,5 @@
 import { quoteValue, RowgateError } from "../errors.js";
-import type { Call, Comparison, Parameter } from "./call.js";
+import type { Call, CallShape, Comparison, Parameter } from "./call.js";
 
 /** A signature cut into its parts, with the values still percent-encoded. */
 export interface SignatureParts {
@@ -10,11 +10,16 @@ export interface SignatureParts {
 
 /** Parses `Class/Operation?Name=Value&…`. Braces and `+` are ordinary characters here. */
 export function parseSignature(signature: string): Call {
-  const { className, operation, parameters } = splitSignature(signature, (query) => query.split("&"));
-  return {
-    shape: { className, operation, parameters: parameters.map(({ name, comparison }) => ({ name, comparison })) },
-    values: parameters.map((parameter) => percentDecode(parameter.encodedValue)),
-  };
+  return callOfParts(splitSignature(signature, (query) => query.split("&")));
+}
+
+export function callOfParts(parts: SignatureParts): Call {
+  return { shape: shapeOf(parts), values: parts.parameters.map(({ encodedValue }) => percentDecode(encodedValue)) };
+}
+
+/** The names and comparisons of a parsed signature, without whatever holds its values. */
+export function shapeOf({ className, operation, parameters }: CallShape): CallShape {
+  return { className, operation, parameters: parameters.map(({ name, comparison }) => ({ name, comparison })) };
 }
 
 export function splitSignature(signature: string, splitQuery: (query: string) => string[]): SignatureParts {

@@ -9,6 +9,7 @@ import { splitPlace } from "../repositories/file-objects.js";
 import { closingSignatures } from "../runs/closing-signatures.js";
 import type { CallShape } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
+import { shapeOf } from "../signatures/parse-signature.js";
 import { parseSignaturePattern, parseTextPattern } from "../signatures/substitution.js";
 import { templateError } from "./check-template.js";
 import type { Template } from "./template.js";
@@ -64,8 +65,7 @@ function shapeCheck(field: string, shape: CallShape): Check {
 }
 
 function signatureCheck(field: string, signature: string): Check {
-  const { parameters, ...called } = parseSignaturePattern(signature);
-  return shapeCheck(field, { ...called, parameters: parameters.map(({ value, ...parameter }) => parameter) });
+  return shapeCheck(field, shapeOf(parseSignaturePattern(signature)));
 }
 
 function closingChecks(template: Template): Check[] {

@@ -3,7 +3,9 @@ import { requireAssignment } from "../dispatch/bind-parameters.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import type { Outcome } from "../dispatch/outcome.js";
-import { type OwnWriteMode, ownWriteOperations, requireExistence } from "../dispatch/own-write.js";
+import { ownWriteOperations, requireExistence } from "../dispatch/own-write.js";
+import type { OwnWriteMode } from "../dispatch/write-modes.js";
+import { saveModes } from "../dispatch/write-modes.js";
 import { quoteValue } from "../errors.js";
 import { elementData } from "../imports/engines/item-tree.js";
 import { engineNamed } from "../imports/import-engine.js";
@@ -112,6 +114,4 @@ const writeMapEntry = (mode: OwnWriteMode): Operation => ({
   },
 });
 
-const modes: readonly OwnWriteMode[] = ["Save", "Insert", "Update"];
-
-export const templateOperations: readonly Operation[] = [...writeTemplate, ...modes.map(writeMapEntry)];
+export const templateOperations: readonly Operation[] = [...writeTemplate, ...saveModes.map(writeMapEntry)];

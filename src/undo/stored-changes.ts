@@ -23,11 +23,14 @@ interface Block {
   stampedColumns: StoredRow["stampedColumns"] | null;
 }
 
+/** SQL for the audit blocks whose rows changed something. */
+export const changedSomethingSql = "status not in ('Unchanged', 'Skipped', 'Failed')";
+
 const blocksSql = `
   select status, object, to_json(rowgate.numbers(row_numbers)) as numbers, to_json(object_ids) as ids,
     to_json(befores) as befores, to_json(stamps::text[]) as stamps, to_json(earlier_stamps::text[]) as "earlierStamps",
     to_json(changes) as changes, stamped_columns as "stampedColumns"
-  from rowgate.audit_block where import_file_id = $1 and status not in ('Unchanged', 'Skipped', 'Failed') and first_row = (
+  from rowgate.audit_block where import_file_id = $1 and ${changedSomethingSql} and first_row = (
     select max(first_row) from rowgate.chunk where import_file_id = $1 and first_row <= $2)`;
 
 /** A set reaches into two chunks, and is read again each time that it is split. */

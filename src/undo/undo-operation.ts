@@ -4,7 +4,7 @@ import type { Session } from "../database/session.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { RowBatch, SourceTable } from "../formats/file-format.js";
-import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
+import { announceRun } from "../runs/announce-run.js";
 import { awaitRun } from "../runs/await-run.js";
 import { beginListedRun } from "../runs/begin-listed-run.js";
 import { planSignature } from "../runs/call-plan.js";
@@ -13,6 +13,7 @@ import { dryRunParameter } from "../runs/run-parameters.js";
 import { loadRun, lockOwnRun } from "../runs/run-store.js";
 import { membersOf } from "../runs/series.js";
 import { canBecome, changeStatus, isActive } from "../runs/statuses.js";
+import { changedSomethingSql } from "./stored-changes.js";
 import { undoRowSignature } from "./undo-row-operation.js";
 import { cannotUndo, requireUndoable, whatStays } from "./undoable.js";
 
@@ -73,7 +74,8 @@ async function beginUndo(run: Run, dryRun: boolean | undefined, isAsync: boolean
 }
 
 /** A run has one undo. Asking again goes on with it, and tries its failed rows again, with the rights of whoever asks. */
-async function goOnWith(run: Run, undo: Run, isAsync: boolean, { session, caller }: CallContext): Promise<Run> {
+async function goOnWith(run: Run, undo: Run, isAsync: boolean, context: CallContext): Promise<Run> {
+  const { session, caller } = context;
   if (undo.undoId !== null)
     throw cannotUndo(
       run,
@@ -86,8 +88,7 @@ async function goOnWith(run: Run, undo: Run, isAsync: boolean, { session, caller
     undo.id,
     caller.principal.tokenId,
   ]);
-  await scheduleRunJob(session, undo.id, isAsync ? 0 : standbySeconds);
-  await caller.onRunBegun?.(undo.id);
+  await announceRun(undo.id, isAsync, context);
   if (isActive(undo.status)) return undo;
   const reopened = undo.status === "Complete" ? await reopenFailed(session, undo.id) : undo;
   return changeStatus(session, reopened, "Pending", { by: caller.name, reason: "Undo was called again." });
@@ -95,11 +96,10 @@ async function goOnWith(run: Run, undo: Run, isAsync: boolean, { session, caller
 
 /** The rows that changed something, in the reverse of the order in which they ran. Each keeps its source line. */
 async function* changedRows(runIds: readonly number[], session: Session): AsyncIterable<RowBatch> {
-  const changed = "status not in ('Unchanged', 'Skipped', 'Failed')";
   const turns = await session.query<{ run: number; firstRow: number; turn: string; sheet: string | null }>(
     `select distinct import_file_id as run, first_row as "firstRow", coalesce(turn_id, audit_block_id) as turn, sheet
      from rowgate.audit_block join rowgate.chunk using (import_file_id, first_row)
-     where import_file_id = any($1) and ${changed} order by turn desc`,
+     where import_file_id = any($1) and ${changedSomethingSql} order by turn desc`,
     [runIds],
   );
   let table: SourceTable | undefined;
@@ -107,7 +107,7 @@ async function* changedRows(runIds: readonly number[], session: Session): AsyncI
     if (!table || (table.sheet ?? null) !== sheet) table = { columns, ...(sheet !== null && { sheet }) };
     const { rows } = await session.queryText(
       `select r.number, r.line from rowgate.audit_block, unnest(rowgate.numbers(row_numbers), rowgate.numbers(lines)) r (number, line)
-       where import_file_id = $1 and first_row = $2 and coalesce(turn_id, audit_block_id) = $3 and ${changed} order by 1 desc`,
+       where import_file_id = $1 and first_row = $2 and coalesce(turn_id, audit_block_id) = $3 and ${changedSomethingSql} order by 1 desc`,
       [run, firstRow, turn],
     );
     yield { table, rows: rows.map(([number = null, line]) => ({ line: Number(line), cells: [String(run), number] })) };

@@ -8,6 +8,7 @@ import { closingSignatures } from "../runs/closing-signatures.js";
 import { type Run, requireWhole } from "../runs/run.js";
 import { listNames } from "../signatures/names.js";
 import { reverseOperations } from "./reversal.js";
+import { changedSomethingSql } from "./stored-changes.js";
 
 export function cannotUndo(run: Run, reason: string, hint?: string): RowgateError {
   return new RowgateError("wrong_status", { message: `ImportFile ${run.id} cannot be undone: ${reason}.`, hint });
@@ -41,7 +42,7 @@ const talliesSql = `
       or (status = 'Deleted' and object = 'Attachment')), false) as "lostRecords",
     (select array_agg(name) from json_object_keys(stamped_columns) name) as stamped
   from rowgate.audit_block
-  where import_file_id = any($1) and status not in ('Unchanged', 'Skipped', 'Failed') group by 1, 2, 4, 6`;
+  where import_file_id = any($1) and ${changedSomethingSql} group by 1, 2, 4, 6`;
 
 const beyondUndo = "mail, service calls, statements, plug-in operations and writes through a view cannot be taken back";
 

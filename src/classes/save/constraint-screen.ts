@@ -1,4 +1,9 @@
-import { isDatabaseError, notNullViolation } from "../../database/database-errors.js";
+import {
+  checkViolation,
+  foreignKeyViolation,
+  isDatabaseError,
+  notNullViolation,
+} from "../../database/database-errors.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { failed } from "../../dispatch/outcome.js";
 import type { Column } from "../class-definition.js";
@@ -51,7 +56,7 @@ export class ConstraintScreen {
         columns: [column],
         refusal: () => ({ code: notNullViolation, message: "" }),
       });
-    } else if (error.constraint && ["23514", "23503"].includes(error.code)) {
+    } else if (error.constraint && [checkViolation, foreignKeyViolation].includes(error.code)) {
       this.#broken.add(error.constraint);
     }
   }
@@ -108,7 +113,7 @@ export class ConstraintScreen {
     if (!row || columns.length === 0) return undefined;
     if (row.kind === "c") {
       const message = `new row for relation "${target.table}" violates check constraint "${constraint}"`;
-      return { columns, breaks: `not (${row.expression})`, refusal: () => ({ code: "23514", message }) };
+      return { columns, breaks: `not (${row.expression})`, refusal: () => ({ code: checkViolation, message }) };
     }
     const joins = columns.map((column, index) => `p.${row.parent_columns[index]} = t.${column.sql}`).join(" and ");
     const message = `insert or update on table "${target.table}" violates foreign key constraint "${constraint}"`;
@@ -118,7 +123,7 @@ export class ConstraintScreen {
       columns,
       breaks: `row(${columns.map(({ sql }) => `t.${sql}`).join(", ")}) is not null and not exists (select from ${row.parent} p where ${joins})`,
       refusal: (draft) => ({
-        code: "23503",
+        code: foreignKeyViolation,
         message,
         detail: `Key ${keyOf(draft)} is not present in table "${row.parent.replaceAll('"', "")}".`,
       }),

@@ -1,6 +1,7 @@
 import type { DatabaseError } from "pg";
 import {
   databaseMessage,
+  foreignKeyViolation,
   isDatabaseError,
   isRowFault,
   notNullViolation,
@@ -20,7 +21,7 @@ import type { Draft } from "./draft.js";
 const remedies: Readonly<Record<string, string>> = {
   [uniqueViolation]: "Correct the value, or make that column the Key if the row is meant to update that record.",
   [notNullViolation]: "Give it a value.",
-  "23503": "Correct the value, or put the records in order so that none points at one that is missing.",
+  [foreignKeyViolation]: "Correct the value, or put the records in order so that none points at one that is missing.",
 };
 
 /** Turns PostgreSQL's refusal of a statement into a failure that can name the column and the value. */

@@ -2,6 +2,8 @@ import type { CallContext } from "../../dispatch/call-context.js";
 import { type Operation, type PreparedCall, tableOperation } from "../../dispatch/operation.js";
 import type { Outcome } from "../../dispatch/outcome.js";
 import { RowSet } from "../../dispatch/reply.js";
+import type { WriteMode } from "../../dispatch/write-modes.js";
+import { writeModes } from "../../dispatch/write-modes.js";
 import { RowgateError } from "../../errors.js";
 import type { CallShape, Value } from "../../signatures/call.js";
 import { type ClassDefinition, selectList, visibleColumns } from "../class-definition.js";
@@ -13,7 +15,6 @@ import { MatchForecast } from "./match-forecast.js";
 import { readByKey, readColumnsById } from "./read-records.js";
 import { keyChooser } from "./record-key.js";
 import { type Write, writeRecords } from "./write-records.js";
-import type { WriteMode } from "./write-rules.js";
 
 const summaries: Record<WriteMode, string> = {
   Save: "Update the record that the key finds, or else add one.",
@@ -21,8 +22,6 @@ const summaries: Record<WriteMode, string> = {
   Update: "Change the record that the key finds.",
   Delete: "Delete the record that the key finds.",
 };
-
-export const writeModes = Object.keys(summaries) as WriteMode[];
 
 export const writeOperations: readonly Operation[] = writeModes.map((mode) =>
   tableOperation({ name: mode, summary: summaries[mode], effects: "database" }, (shape, target, context) => {

@@ -3,6 +3,7 @@ import type { CallContext } from "../../dispatch/call-context.js";
 import type { CallRow } from "../../dispatch/operation.js";
 import { changedSomething, failed } from "../../dispatch/outcome.js";
 import { SetFailure } from "../../dispatch/set-failure.js";
+import type { WriteMode } from "../../dispatch/write-modes.js";
 import { joinProblems, RowgateError } from "../../errors.js";
 import { groupBy } from "../../group-by.js";
 import { runAfterSave, runBeforeSave } from "../../plugins/save-hooks.js";
@@ -25,7 +26,7 @@ import type { KeyChooser, RecordKey } from "./record-key.js";
 import { settleUnchanged } from "./settle-unchanged.js";
 import { recordSubscriptions } from "./subscriptions.js";
 import { updateRecords } from "./update-records.js";
-import { problemAfterMatch, problemBeforeMatch, type WriteMode } from "./write-rules.js";
+import { problemAfterMatch, problemBeforeMatch } from "./write-rules.js";
 
 export interface Write {
   readonly mode: WriteMode;

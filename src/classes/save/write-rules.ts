@@ -1,9 +1,8 @@
+import type { WriteMode } from "../../dispatch/write-modes.js";
 import { quoteValue, RowgateError } from "../../errors.js";
 import type { WriteBinding } from "./bind-write.js";
 import type { Draft } from "./draft.js";
 import { describeKey, keyProblem } from "./record-key.js";
-
-export type WriteMode = "Save" | "Insert" | "Update" | "Delete";
 
 /** Why a draft cannot be written whatever the table holds. */
 export function problemBeforeMatch(mode: WriteMode, binding: WriteBinding, draft: Draft): RowgateError | undefined {

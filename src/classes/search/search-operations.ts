@@ -73,6 +73,11 @@ export async function selectRecord(
   });
 }
 
+/** What `className/Select?ID=id` replies, for an operation that answers with the record that it changed. */
+export async function selectById(className: string, id: string | number, context: CallContext): Promise<RowSet> {
+  return selectRecord(await context.catalogue.get(className), { ID: String(id) }, context);
+}
+
 export const searchOperations = (search: Search = searchRecords): Operation[] => [
   tableOperation(
     {

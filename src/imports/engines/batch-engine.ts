@@ -2,7 +2,7 @@ import { quoteValue } from "../../errors.js";
 import type { ByteSource, FileFormat, ReadContext, RowBatch } from "../../formats/file-format.js";
 import { readFile } from "../../formats/read-file.js";
 import { callMaker } from "../../runs/call-plan.js";
-import { formatSignature } from "../../signatures/format-signature.js";
+import { formatOperation } from "../../signatures/format-signature.js";
 import type { Template } from "../../templates/template.js";
 import type { ImportEngine } from "../import-engine.js";
 import { planTable } from "../plan/plan-table.js";
@@ -38,12 +38,7 @@ export const batchEngine: ImportEngine = {
     const columns = request.table.columns.map(({ name }) => name);
     if (isBatchSheet(columns, request.template)) return { sheet, columns, sheetCalls: planBatchSheet(request) };
     const calls = await planTable(request, context);
-    return {
-      sheet,
-      columns,
-      calls,
-      signature: formatSignature({ shape: { ...calls.shape, parameters: [] }, values: [] }),
-    };
+    return { sheet, columns, calls, signature: formatOperation(calls.shape) };
   },
 
   async translator({ calls, sheetCalls }, context) {

@@ -1,7 +1,6 @@
 import type { RowResult } from "../../audit/write-audit.js";
 import type { CallContext } from "../../dispatch/call-context.js";
-import type { PreparedCall } from "../../dispatch/operation.js";
-import { RowgateError } from "../../errors.js";
+import { RowgateError, unlessRefused } from "../../errors.js";
 import type { Call } from "../../signatures/call.js";
 import { formatSignature } from "../../signatures/format-signature.js";
 import { alikeStretches, mergeCalls } from "../../signatures/merge-calls.js";
@@ -24,15 +23,11 @@ export async function runOutsideRows(run: Run, slice: Slice, outer: CallContext)
   const context = rowContext(run, outer);
   const chunk = await slice.unpack();
   const translated = await translateChunk(run, chunk, context);
-  const preparedOf = (call: Call | RowgateError): Promise<PreparedCall | undefined> | undefined =>
-    call instanceof RowgateError
-      ? undefined
-      : context.runtime.dispatcher
-          .prepare(call.shape, context)
-          .catch((error) => (error instanceof RowgateError ? undefined : Promise.reject(error)));
+  const { dispatcher } = context.runtime;
   const leading: Call[] = [];
   for (const [index, call] of translated.entries()) {
-    const prepared = await preparedOf(call);
+    const prepared =
+      call instanceof RowgateError ? undefined : await unlessRefused(dispatcher.prepare(call.shape, context));
     if (prepared?.runOutside && index > leading.length) return { size: index };
     if (prepared?.runOutside && !(call instanceof RowgateError) && index < (prepared.concurrency ?? 1))
       leading.push(call);
@@ -43,7 +38,7 @@ export async function runOutsideRows(run: Run, slice: Slice, outer: CallContext)
 
   const { shape, values } = mergeCalls(calls);
   const rows = chunk.rows.slice(0, calls.length);
-  const { runOutside } = await context.runtime.dispatcher.prepare(shape, context);
+  const { runOutside } = await dispatcher.prepare(shape, context);
   const given = rows.map((row, index) => ({ values: values[index] ?? [], idempotencyKey: idempotencyKeyOf(run, row) }));
   const outcomes = (await runOutside?.(given, context)) ?? [];
   const keepsSignatures = run.plan?.tables[chunk.tableIndex]?.calls === undefined;
