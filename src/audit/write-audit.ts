@@ -71,9 +71,8 @@ export async function writeAudit(
     );
     turnId ??= written?.id;
   }
-  for (const warning of new Set(
-    results.filter(({ outcome }) => outcome.warning).map(({ outcome }) => outcome.warning),
-  )) {
+  const warned = results.filter(({ outcome }) => outcome.warning);
+  for (const warning of new Set(warned.map(({ outcome }) => outcome.warning))) {
     const sql =
       "update rowgate.import_file set warnings = warnings || $2::text where import_file_id = $1 and $2 <> all(warnings)";
     await session.query(sql, [run.id, warning]);

@@ -10,9 +10,9 @@ export const lockSpaces = {
   message: 0x52470006,
   watch: 0x52470007,
   watchedFile: 0x52470008,
-  mailbox: 0x52470010,
   outbox: 0x52470009,
   serviceRequest: 0x5247000a,
+  mailbox: 0x52470010,
 } as const;
 
 type LockSpace = keyof typeof lockSpaces;

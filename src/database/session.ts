@@ -16,6 +16,11 @@ export interface TextResult {
 
 const asText = { getTypeParser: () => (text: string) => text };
 
+/** Thrown to roll back work that succeeded, and to carry its result out. */
+class Discarded<T> {
+  constructor(readonly result: T) {}
+}
+
 /** Statements and transactions on one connection. */
 export class Session {
   readonly #connection: Connection;
@@ -99,15 +104,13 @@ export class Session {
 
   /** Runs `work`, checks its deferred constraints, and keeps nothing of what it wrote. */
   async rolledBack<T>(work: () => Promise<T>): Promise<T> {
-    const results: T[] = [];
     try {
       return await this.atomically(async () => {
-        results.push(await this.checkedAtomically(work));
-        throw results;
+        throw new Discarded(await this.checkedAtomically(work));
       });
     } catch (error) {
-      if (error !== results) throw error;
-      return results[0] as T;
+      if (!(error instanceof Discarded)) throw error;
+      return error.result;
     }
   }
 

@@ -13,7 +13,10 @@ export class RowSet {
     readonly columns: readonly ReplyColumn[],
     /** Can be read once, and only while the call's transaction is open if `streamed`. */
     readonly batches: AsyncIterable<readonly TextRow[]> | Iterable<readonly TextRow[]>,
-    /** Absent for a reply of exactly one record. `count` is of all that match, and not of this page. It is absent when that is all the rows, and they have not been counted. */
+    /**
+     * Absent for a reply of exactly one record. `count` is of all that match, and not of this page. It is undefined when
+     * the reply has them all and they have not been counted.
+     */
     readonly page?: { readonly count: number | undefined; readonly start: number; readonly streamed: boolean },
   ) {}
 

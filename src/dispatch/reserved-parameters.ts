@@ -20,8 +20,12 @@ export function takeReserved(
   const reserved: Reserved = {};
   const rest = filterParameters(call, (parameter, value) => {
     const name = reservedName(parameter.name);
-    if (name === "DryRun" && operation.parameters?.shape.DryRun) readDryRun(textOf(value) ?? "");
-    if (!name || isOwnField(name) || (name === "DryRun" && operation.parameters?.shape.DryRun)) return true;
+    if (name === "DryRun" && operation.parameters?.shape.DryRun) {
+      // The operation takes it itself, and would read a blank as absent.
+      readDryRun(textOf(value) ?? "");
+      return true;
+    }
+    if (!name || isOwnField(name)) return true;
     requireAssignment(parameter);
     if (name in reserved) throw givenTwice(name);
     reserved[name] = textOf(value) ?? "";

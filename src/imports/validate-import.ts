@@ -56,12 +56,9 @@ async function checkChunk(run: Run, chunk: Chunk, context: CallContext): Promise
   const problems: Problem[] = [];
   for (const [index, row] of chunk.rows.entries()) {
     const call = translated[index];
+    if (!call) continue;
     const errors =
-      call instanceof RowgateError
-        ? [call]
-        : call
-          ? [...(await checkCall(call, context)), ...(unresolved.get(call) ?? [])]
-          : [];
+      call instanceof RowgateError ? [call] : [...(await checkCall(call, context)), ...(unresolved.get(call) ?? [])];
     for (const error of errors)
       problems.push({ Sheet: chunk.sheet, Line: row.line, Problem: describeRowError(chunk, row, error) });
   }

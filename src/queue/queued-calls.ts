@@ -42,7 +42,7 @@ export async function enqueueCall(
   return id;
 }
 
-interface Message extends QueuedCall {
+interface StartedCall extends QueuedCall {
   readonly id: number;
   readonly attempts: number;
   readonly runId: number | null;
@@ -54,39 +54,46 @@ const mostResultRows = 1000;
 
 /** Runs a queued call unless it has ended or another worker has it. Only a transient error is tried again, later each time. */
 export async function runQueuedCall(id: number, context: CallContext): Promise<void> {
-  const { session, caller } = context;
+  const { session } = context;
   if (!(await tryLock(session, "message", id))) return;
   try {
-    const [message] = await session.query<Message>(
+    const [started] = await session.query<StartedCall>(
       `update rowgate.queue set status = 'Running', attempts = attempts + 1, updated_date = now()
        where message_id = $1 and status in ${unfinishedCallStatuses}
        returning message_id as id, call, queue_name as "queueName", created_by as "createdBy", token_id as "tokenId", attempts,
          import_file_id as "runId", format('%s-m%s', (extract(epoch from created_date) * 1e6)::bigint, message_id) as key`,
       [id],
     );
-    await (message && attempt(message, context))?.catch(async (error) => {
-      if (!message || (isLostConnection(error) && !caller.signal.aborted)) throw error;
-      const { code, cause } = toRowgateError(error);
-      const mayPass =
-        (code === "service_unavailable" || code === "repository_unavailable" || isTransient(cause)) &&
-        message.attempts < mostAttempts;
-      if (!mayPass && !caller.signal.aborted) return finish(session, id, null, describeError(toRowgateError(error)));
-      await session.atomically(async () => {
-        await session.query("update rowgate.queue set status = 'Queued', error = $2 where message_id = $1", [
-          id,
-          mayPass ? storableText(describeError(error)) : null,
-        ]);
-        if (mayPass) await scheduleCallJob(session, id, message.queueName, 3 ** (message.attempts - 1));
-        else await restoreCallJob(session, id);
-      });
-    });
+    if (started) await attempt(started, context).catch((error) => settleFailure(started, error, context));
   } finally {
     await unlock(session, "message", id);
   }
 }
 
+/** Ends the call in Error, unless the fault may pass or the worker was stopped: then it is queued again. */
+async function settleFailure(
+  { id, attempts, queueName }: StartedCall,
+  error: unknown,
+  { session, caller }: CallContext,
+): Promise<void> {
+  if (isLostConnection(error) && !caller.signal.aborted) throw error;
+  const known = toRowgateError(error);
+  const isPassing =
+    known.code === "service_unavailable" || known.code === "repository_unavailable" || isTransient(known.cause);
+  const triesAgain = isPassing && attempts < mostAttempts;
+  if (!triesAgain && !caller.signal.aborted) return finish(session, id, null, describeError(known));
+  await session.atomically(async () => {
+    await session.query("update rowgate.queue set status = 'Queued', error = $2 where message_id = $1", [
+      id,
+      triesAgain ? storableText(describeError(error)) : null,
+    ]);
+    if (triesAgain) await scheduleCallJob(session, id, queueName, 3 ** (attempts - 1));
+    else await restoreCallJob(session, id);
+  });
+}
+
 /** A call's effects and its result commit together. One that begins a run is tied to it instead, and so never begins a second. */
-async function attempt({ id, call, tokenId, createdBy, runId, key }: Message, outer: CallContext): Promise<void> {
+async function attempt({ id, call, tokenId, createdBy, runId, key }: StartedCall, outer: CallContext): Promise<void> {
   const { session, runtime } = outer;
   const onRunBegun = (begun: number): Promise<unknown> =>
     session.query("update rowgate.queue set import_file_id = $2 where message_id = $1", [id, begun]);

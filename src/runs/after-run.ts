@@ -17,17 +17,13 @@ export function reportPlacesOf({ template, request }: Run): string[] {
 export async function afterRun(session: Session, run: Run): Promise<void> {
   const [next] = run.series === null ? [] : await unfinishedInSeries(session, run.series, 1);
   if (next !== undefined) await scheduleRunJob(session, next);
-  if (
-    reportPlacesOf(run).length === 0 ||
-    run.request.dryRun ||
-    run.status === "Cancelled" ||
-    (await membersOf(session, run.id)).length > 0
-  )
-    return;
+  const hasReport = reportPlacesOf(run).length > 0 && !run.request.dryRun && run.status !== "Cancelled";
+  // An archive's members report for themselves.
+  if (!hasReport || (await membersOf(session, run.id)).length > 0) return;
   await enqueueCall(session, { call: writeBackCall(run), queueName: null, createdBy: run.createdBy, tokenId: null });
 }
 
-/** Tries that report at once, so that a caller with no worker need not leave it behind. */
+/** Tries the report that `afterRun` queued at once, so that a caller with no worker need not leave it behind. */
 export async function deliverReport(run: Run, context: CallContext): Promise<void> {
   if (reportPlacesOf(run).length === 0) return;
   const { session, runtime } = context;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { reopenFailed } from "../audit/reopen-failed.js";
 import { lockIsHeldSql } from "../database/locks.js";
+import type { Session } from "../database/session.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
@@ -34,15 +35,16 @@ async function stop(id: number, to: "Paused" | "Cancelled", context: CallContext
         reason: `${to === "Paused" ? "Pause" : "Cancel"} was called.`,
       });
   });
-  for (
-    const giveUpAt = Date.now() + settleMilliseconds;
-    context.depth === undefined && Date.now() < giveUpAt;
-    await sleep(50)
-  ) {
-    if (!(await session.queryOne<{ held: boolean }>(`select ${lockIsHeldSql("run", "$1::int")} as held`, [id])).held)
-      break;
-  }
+  // A row that stops its own run would wait for itself.
+  if (context.depth === undefined) await untilLetGo(session, id);
   return (await loadRun(session, id)).report;
+}
+
+/** Waits, but not for long, until no process is working on the run. */
+async function untilLetGo(session: Session, id: number): Promise<void> {
+  const sql = `select ${lockIsHeldSql("run", "$1::int")} as held`;
+  const giveUpAt = Date.now() + settleMilliseconds;
+  while (Date.now() < giveUpAt && (await session.queryOne<{ held: boolean }>(sql, [id])).held) await sleep(50);
 }
 
 async function goOn(

@@ -20,19 +20,25 @@ export async function endRun(run: Run, context: CallContext): Promise<Run> {
   try {
     return await session.atomically(async () => {
       const closing = closingSignatures(run.template ?? {});
-      if (run.request.dryRun)
+      const complete = (): Promise<Run> =>
+        changeStatus(session, run, "Complete", { by: caller.name, reason: describeCounts(run) });
+      if (run.request.dryRun) {
         await updateRun(session, run, { warnings: [...run.report.Warnings, ...notCalledWarning(closing)] });
-      else await markUndone(run, context);
-      for (current of run.request.dryRun ? [] : closing) {
-        const plan = planSignature(current, reportRow);
+        return complete();
+      }
+      await markUndone(run, context);
+      for (const signature of closing) {
+        current = signature;
+        const plan = planSignature(signature, reportRow);
         const reply = await runtime.dispatcher.call(callMaker(plan)(cells, 1), {
           ...rowContext(run, context),
           restrictions: [],
           idempotencyKey: `${run.key}-end`,
         });
+        // A streamed reply does its work only as it is read.
         if (reply instanceof RowSet) for await (const _ of reply.batches);
       }
-      return changeStatus(session, run, "Complete", { by: caller.name, reason: describeCounts(run) });
+      return complete();
     });
   } catch (error) {
     if (!isRowFailure(error) || caller.signal.aborted) throw error;

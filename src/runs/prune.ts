@@ -4,11 +4,20 @@ import { builtInOperation } from "../dispatch/built-in-operation.js";
 import { RowgateError } from "../errors.js";
 import { inboxFolder } from "../inbox/inbox-folder.js";
 import { unfinishedCallStatuses } from "../queue/queued-calls.js";
+import type { Status } from "./statuses.js";
 
 /** About 300,000 rows, or 100 MiB of a file, for each transaction. */
 const batchSize = 100;
 
-const ended = ["Complete", "Error", "Cancelled", "Duplicate", "Undone", "Validation Error", "Validation Failed"];
+const ended: readonly Status[] = [
+  "Complete",
+  "Error",
+  "Cancelled",
+  "Duplicate",
+  "Undone",
+  "Validation Error",
+  "Validation Failed",
+];
 
 export interface Pruned {
   Runs: number;

@@ -32,6 +32,7 @@ export const activeStatuses = ["Queued", "Awaiting Validation", "Awaiting Import
 
 export type ActiveStatus = (typeof activeStatuses)[number];
 
+/** Those that let the next run of a series go, and get a report written. */
 const endings: readonly Status[] = ["Complete", "Error", "Validation Error", "Cancelled", "Duplicate"];
 
 export function isActive(status: Status): status is ActiveStatus {

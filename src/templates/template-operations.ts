@@ -7,7 +7,7 @@ import { ownWriteOperations, requireExistence } from "../dispatch/own-write.js";
 import type { OwnWriteMode } from "../dispatch/write-modes.js";
 import { saveModes } from "../dispatch/write-modes.js";
 import { quoteValue } from "../errors.js";
-import { elementData } from "../imports/engines/item-tree.js";
+import { childrenOf, elementData } from "../imports/engines/item-tree.js";
 import { engineNamed } from "../imports/import-engine.js";
 import { type CallShape, type ItemNode, isNested, textOf, type Value } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
@@ -82,8 +82,8 @@ async function givenFields({ parameters }: CallShape, values: readonly Value[]):
 }
 
 /** `<ImportFileMaps><ImportFileMapItem>` in a package. */
-function mapOfItems({ content }: ItemNode): Record<string, unknown> {
-  const entries = (typeof content === "string" ? [] : (content ?? [])).map((item) => {
+function mapOfItems(element: ItemNode): Record<string, unknown> {
+  const entries = childrenOf(element).map((item) => {
     const { ImportFileMap, ...rule }: Record<string, unknown> = Object(elementData(item));
     return [ImportFileMap, rule];
   });

@@ -27,7 +27,10 @@ export async function matchRecords(
     await lockForTransaction(session, "classKeys", target.objectName);
   }
   const repeats = new Map<Draft, number>();
-  if (key.identical) return matchIdentical(target, key, drafts, extras, session).then(() => repeats);
+  if (key.identical) {
+    await matchIdentical(target, key, drafts, extras, session);
+    return repeats;
+  }
   const findable = key.bySubscription ? await followSubscriptions(target, drafts, repeats, session) : drafts;
 
   for (const { drafts: group, staged, keyValues, joins } of stageByKey(target, key, findable)) {
@@ -64,10 +67,8 @@ async function matchIdentical(
     const list = [staged.place(), recordIdSql(target), ...extras.map((column) => `t.${column.sql}`)];
     const order = [staged.place(), ...target.primaryKey.map((column) => `t.${column.sql}`)];
     const sql = `select ${list.join(", ")} from ${staged.sql} join ${target.relation} t on ${joins} order by ${order.join(", ")}`;
-    for (const [place, rows] of groupBy(
-      (await session.queryText(sql, staged.bindings.values)).rows,
-      ([first]) => first,
-    )) {
+    const found = await session.queryText(sql, staged.bindings.values);
+    for (const [place, rows] of groupBy(found.rows, ([first]) => first)) {
       const draft = group[Number(place)];
       const row = draft && rows[draft.twinsBefore];
       if (draft && row) takeMatch(draft, row, 1);

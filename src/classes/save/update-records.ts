@@ -7,7 +7,7 @@ import { primaryKeyOf, primaryKeyValues, type RecordKey } from "./record-key.js"
 import { hasLooseOrNoEquality, type KeyedGroup, type StagedRows, stageByKey } from "./staged-rows.js";
 import { earlierStampSql, jsonObjectSql, memberSql, newStampSql } from "./write-trace.js";
 
-interface Change {
+interface ColumnChange {
   readonly column: Column;
   /** SQL for the staged value, and for whether it differs from the record `t`'s. */
   readonly value: string;
@@ -21,7 +21,7 @@ export function changesOf(
   drafts: readonly Draft[],
   staged: StagedRows,
   { template }: CallContext,
-): Change[] {
+): ColumnChange[] {
   const keepsBlanks = template?.Blank === "Keep";
   const fixed = [...key.columns, ...target.primaryKey];
   return target.columns.flatMap((column) => {
@@ -90,7 +90,7 @@ async function updateLinks(
 function updateSql(
   target: ClassDefinition,
   { staged, joins }: KeyedGroup,
-  given: readonly Change[],
+  given: readonly ColumnChange[],
   probes: readonly OrderProbe[],
   context: CallContext,
 ): string {

@@ -5,6 +5,7 @@ import { fromXmlName } from "../../output/xml-text.js";
 import { looseName } from "../../signatures/names.js";
 import type { Template } from "../../templates/template.js";
 import { engineNamed, type ImportEngine } from "../import-engine.js";
+import { largestItem } from "./item-tree.js";
 
 /** The template's engine. Without one: Xml for an `ImportCollection` or for what a search wrote, and otherwise Batch. */
 export async function chooseEngine(
@@ -47,7 +48,7 @@ export async function openingNames(
     settings,
     select,
     signal,
-    maxElementSize: 32_000_000,
+    maxElementSize: largestItem,
   })) {
     if (names.length === 2) break;
   }

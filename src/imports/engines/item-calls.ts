@@ -50,16 +50,13 @@ export class ItemCalls {
     for (const child of childrenOf(node)) {
       const calls = this.#nestedCalls(child);
       if (calls) add(child.name, "nested", { kind: "calls", calls, element: child });
-      else
-        add(
-          child.name,
-          "field",
-          typeof child.content === "string" && !this.#template.Source?.NullValues?.includes(child.content)
-            ? child.content
-            : null,
-        );
+      else add(child.name, "field", this.#textOf(child));
     }
     return { shape: this.#shapeOf(node.name, className, node.attributes?.Operation ?? "Save", fields), values };
+  }
+
+  #textOf({ content }: ItemNode): string | null {
+    return typeof content === "string" && !this.#template.Source?.NullValues?.includes(content) ? content : null;
   }
 
   /** Nothing for a plain field. A referenced record gets its class from the foreign key, when the call is bound. */

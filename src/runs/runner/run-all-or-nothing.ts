@@ -97,7 +97,7 @@ function keep({ outcome: { error, ...outcome }, signature }: RowResult, isPrevie
   return { outcome: isPreview ? outcome : { status: outcome.status }, error: error && describeError(error), signature };
 }
 
-/** Writes the audit after a rollback. Where the rows were `given up`, every row that did not fail is Skipped. */
+/** Writes the audit after a rollback. With `givenUp`, every row that did not fail is Skipped. */
 async function auditRollback(
   run: Run,
   spool: Spool<KeptResults>,
