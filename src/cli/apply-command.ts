@@ -1,7 +1,7 @@
 import type { ApplyOptions } from "../library/engine.js";
 import type { GlobalFlags } from "./load-config.js";
 import { printReport } from "./print-report.js";
-import { ProgressBar } from "./progress-bar.js";
+import { withProgressBar } from "./progress-bar.js";
 import { withEngine } from "./with-engine.js";
 
 export type ApplyFlags = GlobalFlags & Pick<ApplyOptions, "audit" | "limit" | "rate" | "dryRun"> & { json?: boolean };
@@ -9,11 +9,9 @@ export type ApplyFlags = GlobalFlags & Pick<ApplyOptions, "audit" | "limit" | "r
 export function applyCommand(query: string, signature: string, flags: ApplyFlags): Promise<void> {
   const { audit, limit, rate, dryRun, json = false } = flags;
   return withEngine(flags, async (engine, signal) => {
-    const bar = new ProgressBar(query);
-    const startedAt = performance.now();
-    const report = await engine
-      .apply(query, signature, { audit, limit, rate, dryRun, signal, onProgress: bar.update })
-      .finally(bar.clear);
-    await printReport(report, engine, json, (performance.now() - startedAt) / 1000);
+    const { result: report, seconds } = await withProgressBar(query, (onProgress) =>
+      engine.apply(query, signature, { audit, limit, rate, dryRun, signal, onProgress }),
+    );
+    await printReport(report, engine, json, seconds);
   });
 }

@@ -4,7 +4,7 @@ import type { ImportOptions } from "../library/import-options.js";
 import { checkFlags } from "./check-flags.js";
 import type { GlobalFlags } from "./load-config.js";
 import { printReport } from "./print-report.js";
-import { ProgressBar } from "./progress-bar.js";
+import { withProgressBar } from "./progress-bar.js";
 import { reportError } from "./report-error.js";
 import { withEngine } from "./with-engine.js";
 
@@ -17,13 +17,12 @@ export async function importCommand(files: readonly string[], flags: ImportFlags
   await withEngine({ database, config }, async (engine, signal) => {
     for (const file of files) {
       if (signal.aborted) return;
-      const bar = new ProgressBar(basename(file));
-      const startedAt = performance.now();
+
       try {
-        const report = await engine
-          .import(file, { ...options, parameters: param, signal, onProgress: bar.update })
-          .finally(bar.clear);
-        await printReport(report, engine, json, (performance.now() - startedAt) / 1000);
+        const { result: report, seconds } = await withProgressBar(basename(file), (onProgress) =>
+          engine.import(file, { ...options, parameters: param, signal, onProgress }),
+        );
+        await printReport(report, engine, json, seconds);
       } catch (error) {
         if (!(error instanceof RowgateError) || error.code !== "file_unreadable") throw error;
         reportError(error, json);

@@ -58,7 +58,21 @@ export function createProgram(): Command {
     .showHelpAfterError("Add --help to see how it is used.")
     .addHelpText("after", "\nExit codes: 0 all well, 1 failed, 2 wrong usage, 3 finished with failed rows.")
     .exitOverride();
+  addImport(program);
+  addInspect(program);
+  addCall(program);
+  addApply(program);
+  addUndo(program);
+  addWatch(program);
+  addToken(program);
+  addInstall(program);
+  addServe(program);
+  addWork(program);
+  addDb(program);
+  return program;
+}
 
+function addImport(program: Command): void {
   withSourceFlags(
     program
       .command("import")
@@ -79,7 +93,9 @@ export function createProgram(): Command {
   ).action(async (files, _flags, command) =>
     (await import("./import-command.js")).importCommand(files, command.optsWithGlobals()),
   );
+}
 
+function addInspect(program: Command): void {
   withSourceFlags(
     program
       .command("inspect")
@@ -95,7 +111,9 @@ export function createProgram(): Command {
   ).action(async (file, _flags, command) =>
     (await import("./inspect-command.js")).inspectCommand(file, command.optsWithGlobals()),
   );
+}
 
+function addCall(program: Command): void {
   program
     .command("call")
     .description("run a method signature, such as 'Contact/Search?State=MA'")
@@ -115,7 +133,9 @@ export function createProgram(): Command {
     .action(async (signature, _flags, command) =>
       (await import("./call-command.js")).callCommand(signature, command.optsWithGlobals()),
     );
+}
 
+function addApply(program: Command): void {
   program
     .command("apply")
     .description("call a signature for each row of a query")
@@ -129,7 +149,9 @@ export function createProgram(): Command {
     .action(async (query, signature, _flags, command) =>
       (await import("./apply-command.js")).applyCommand(query, signature, command.optsWithGlobals()),
     );
+}
 
+function addUndo(program: Command): void {
   program
     .command("undo")
     .description("take back what an import or an audited apply wrote")
@@ -139,7 +161,9 @@ export function createProgram(): Command {
     .action(async (id, _flags, command) =>
       (await import("./undo-command.js")).undoCommand(id, command.optsWithGlobals()),
     );
+}
 
+function addWatch(program: Command): void {
   program
     .command("watch")
     .description("take each file that settles in a folder, and import it")
@@ -161,7 +185,9 @@ export function createProgram(): Command {
     .action(async (source, _flags, command) =>
       (await import("./watch-command.js")).watchCommand(source, command.optsWithGlobals()),
     );
+}
 
+function addToken(program: Command): void {
   program
     .command("token")
     .description("make or revoke a token for HTTP calls")
@@ -178,7 +204,9 @@ export function createProgram(): Command {
     .action(async (action, name, _flags, command) =>
       (await import("./token-command.js")).tokenCommand(action, name, command.optsWithGlobals()),
     );
+}
 
+function addInstall(program: Command): void {
   program
     .command("install")
     .description("install a package, or a template with its stylesheet and schema")
@@ -187,7 +215,9 @@ export function createProgram(): Command {
     .action(async (source, _flags, command) =>
       (await import("./install-command.js")).installCommand(source, command.optsWithGlobals()),
     );
+}
 
+function addServe(program: Command): void {
   program
     .command("serve")
     .description("answer calls over HTTP, and run a worker")
@@ -199,7 +229,9 @@ export function createProgram(): Command {
     .option("--max-upload <size>", "the largest file, such as 500MB (default: 2GiB)", byteSize)
     .option("--concurrency <n>", "how many runs and calls to work on at a time (default: 4)", positiveInteger)
     .action(async (_flags, command) => (await import("./serve-command.js")).serveCommand(command.optsWithGlobals()));
+}
 
+function addWork(program: Command): void {
   program
     .command("work")
     .description("work on queued runs, and finish those that were cut off")
@@ -207,7 +239,9 @@ export function createProgram(): Command {
     .option("--concurrency <n>", "how many runs and calls to work on at a time (default: 4)", positiveInteger)
     .option("--json", "print each report as a line of JSON")
     .action(async (_flags, command) => (await import("./work-command.js")).workCommand(command.optsWithGlobals()));
+}
 
+function addDb(program: Command): void {
   program
     .command("db")
     .description("print the database's URL, or start or stop the embedded server")
@@ -215,6 +249,4 @@ export function createProgram(): Command {
     .action(async (action, _flags, command) =>
       (await import("./db-command.js")).dbCommand(action, command.optsWithGlobals()),
     );
-
-  return program;
 }

@@ -43,3 +43,14 @@ export class ProgressBar {
     if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
   };
 }
+
+/** Shows a bar for as long as `work` runs, and says how long that was. */
+export async function withProgressBar<T>(
+  title: string,
+  work: (onProgress: (progress: Progress) => void) => Promise<T>,
+): Promise<{ result: T; seconds: number }> {
+  const bar = new ProgressBar(title);
+  const startedAt = performance.now();
+  const result = await work(bar.update).finally(bar.clear);
+  return { result, seconds: (performance.now() - startedAt) / 1000 };
+}

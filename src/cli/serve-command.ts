@@ -7,6 +7,7 @@ import type { InboxServer } from "../inbox/inbox-server.js";
 import { RunningEngine } from "../library/running-engine.js";
 import type { Report } from "../runs/run.js";
 import { type GlobalFlags, loadConfig } from "./load-config.js";
+import { onStopSignal } from "./on-stop-signal.js";
 import { print } from "./terminal.js";
 
 export interface ServeFlags extends GlobalFlags {
@@ -18,8 +19,6 @@ export interface ServeFlags extends GlobalFlags {
   maxUpload?: number;
   concurrency?: number;
 }
-
-const stopSignals = ["SIGINT", "SIGTERM"] as const;
 
 /** After the requests' grace. A statement that waits on a lock hears no signal, and leaving rolls it back. */
 const lastSeconds = 10;
@@ -73,16 +72,14 @@ async function serve(
 /** A second signal ends the process at once. */
 function stopOnSignal(log: Logger, mostSeconds: number): AbortSignal {
   const stopping = new AbortController();
-  const stop = (signal: string): void => {
-    for (const name of stopSignals) process.off(name, stop);
+  onStopSignal((signal) => {
     log.info({ signal }, "stopping");
     stopping.abort();
     setTimeout(() => {
       log.warn("stopped without waiting for a call that did not end");
       process.exit();
     }, mostSeconds * 1000).unref();
-  };
-  for (const name of stopSignals) process.on(name, stop);
+  });
   return stopping.signal;
 }
 

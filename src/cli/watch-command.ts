@@ -35,12 +35,9 @@ export function watchCommand(source: string, flags: WatchFlags): Promise<void> {
         if (Problems.length > 0) process.exitCode = exitCodes.failed;
         if (once) return Items.length === 0 ? say("No file was taken.") : undefined;
       } catch (error) {
-        if (
-          once ||
-          !(error instanceof RowgateError) ||
-          (pass === 0 && !signal.aborted && !passing.includes(error.code))
-        )
-          throw error;
+        if (once || !(error instanceof RowgateError)) throw error;
+        const isSetUpWrong = pass === 0 && !signal.aborted && !passing.includes(error.code);
+        if (isSetUpWrong) throw error;
         if (!signal.aborted) tell([describeError(error)]);
       }
       await sleep(interval * 1000, undefined, { signal }).catch(() => undefined);

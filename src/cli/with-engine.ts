@@ -1,8 +1,7 @@
 import { RunningEngine } from "../library/running-engine.js";
 import { type GlobalFlags, loadConfig } from "./load-config.js";
+import { onStopSignal } from "./on-stop-signal.js";
 import { say } from "./terminal.js";
-
-const stopSignals = ["SIGINT", "SIGTERM"] as const;
 
 /** Lends a command the engine, and a signal that fires on Ctrl-C. A second Ctrl-C ends the process at once. */
 export async function withEngine(
@@ -10,16 +9,14 @@ export async function withEngine(
   work: (engine: RunningEngine, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
   const stopping = new AbortController();
-  const stop = (): void => {
-    for (const name of stopSignals) process.off(name, stop);
+  const stopListening = onStopSignal(() => {
     say("Stopping…");
     stopping.abort();
-  };
-  for (const name of stopSignals) process.on(name, stop);
+  });
   try {
     const engine = await RunningEngine.open(await loadConfig(flags));
     await work(engine, stopping.signal).finally(() => engine.close());
   } finally {
-    for (const name of stopSignals) process.off(name, stop);
+    stopListening();
   }
 }

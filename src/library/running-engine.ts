@@ -69,11 +69,7 @@ export class RunningEngine implements Engine {
     const { template, storedName, documents } = await templateOf(options);
     const { signal, onProgress } = options;
     const request = { call: importCall(options, storedName), when: "now" } as const;
-    return this.answer(
-      request,
-      { file, signal, onProgress, template, documents },
-      async ({ reply }) => reply as Report,
-    );
+    return this.#reply(request, { file, signal, onProgress, template, documents });
   }
 
   async apply(
@@ -82,31 +78,19 @@ export class RunningEngine implements Engine {
     { parameters = {}, signal, onProgress, ...options }: ApplyOptions = {},
   ): Promise<Report> {
     const { call } = addParameters(parseRequest(query), Object.entries(parameters));
-    return this.answer(
-      { call: applyCall(call, signature, options), when: "now" },
-      { signal, onProgress },
-      async ({ reply }) => reply as Report,
-    );
+    return this.#reply({ call: applyCall(call, signature, options), when: "now" }, { signal, onProgress });
   }
 
   async undo(ID: number, { dryRun: DryRun, async: Async, ...options }: UndoOptions = {}): Promise<Report> {
     const parameters = { ID, DryRun, Async };
-    return this.answer(
-      parseRequest("ImportFile/Undo"),
-      { ...options, parameters },
-      async ({ reply }) => reply as Report,
-    );
+    return this.#reply(parseRequest("ImportFile/Undo"), { ...options, parameters });
   }
 
   async watch(source: string, { template: given, signal, onProgress, ...settings }: WatchOptions): Promise<WatchReply> {
     const { template, storedName, documents } = await templateOf({ template: given });
     const parameters = { async: false, ...settings, FileObject: source, Template: storedName };
     const own = storedName === undefined ? { template, documents } : {};
-    return this.answer(
-      parseRequest("ImportFile/Watch"),
-      { parameters, signal, onProgress, ...own },
-      async ({ reply }) => reply as WatchReply,
-    );
+    return this.#reply(parseRequest("ImportFile/Watch"), { parameters, signal, onProgress, ...own });
   }
 
   async install(source: string, { signal }: Pick<CallOptions, "signal"> = {}): Promise<Report> {
@@ -156,6 +140,11 @@ export class RunningEngine implements Engine {
     this.#closing.abort();
     this.#closed ??= Promise.allSettled(this.#underWay).then(this.#closeRuntime);
     return this.#closed;
+  }
+
+  /** For an operation whose reply is plain data. */
+  #reply<Reply>(request: CallRequest, options: AnswerOptions): Promise<Reply> {
+    return this.answer(request, options, async ({ reply }) => reply as Reply);
   }
 
   /** Gives `work` a signal that also fires on `close`, which then waits for it. */
