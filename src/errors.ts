@@ -35,7 +35,7 @@ export type ErrorCode =
   | "interrupted"
   | "internal";
 
-export interface ErrorDetails {
+interface ErrorDetails {
   /** Where, and what is wrong. */
   message: string;
   /** What to do about it. */

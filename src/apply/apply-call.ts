@@ -2,7 +2,7 @@ import { type Call, callOf, type Parameter } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 
 /** A column with one of these names is filtered as `Class.Column`. */
-export const applyNames = ["ClassName", "Operation", "Signature", "Limit", "Rate", "Async", "DryRun"];
+const applyNames = ["ClassName", "Operation", "Signature", "Limit", "Rate", "Async", "DryRun"];
 
 export function isApplyName(name: string): boolean {
   return applyNames.some((own) => looseName(own) === looseName(name));

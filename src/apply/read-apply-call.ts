@@ -19,7 +19,7 @@ export const applyParameters = z.object({
   Async: z.boolean().optional().describe("Leave it for a worker and do not wait."),
 });
 
-export interface ApplyRequest extends z.output<typeof applyParameters> {
+interface ApplyRequest extends z.output<typeof applyParameters> {
   readonly query: Call;
 }
 

@@ -14,7 +14,7 @@ export interface ColumnRow {
   readable: boolean;
 }
 
-export interface IndexRow {
+interface IndexRow {
   name: string;
   kind: "plain" | "unique" | "exclusion";
   is_primary: boolean;
@@ -26,14 +26,14 @@ export interface IndexRow {
   nulls_distinct: boolean;
 }
 
-export interface ConstraintRow {
+interface ConstraintRow {
   name: string;
   columns: number[] | null;
   target: number;
   target_columns: string[];
 }
 
-export interface RelationRow {
+interface RelationRow {
   columns: ColumnRow[];
   indexes: IndexRow[];
   constraints: ConstraintRow[];

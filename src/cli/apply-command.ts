@@ -4,7 +4,7 @@ import { printReport } from "./print-report.js";
 import { withProgressBar } from "./progress-bar.js";
 import { withEngine } from "./with-engine.js";
 
-export type ApplyFlags = GlobalFlags & Pick<ApplyOptions, "audit" | "limit" | "rate" | "dryRun"> & { json?: boolean };
+type ApplyFlags = GlobalFlags & Pick<ApplyOptions, "audit" | "limit" | "rate" | "dryRun"> & { json?: boolean };
 
 export function applyCommand(query: string, signature: string, flags: ApplyFlags): Promise<void> {
   const { audit, limit, rate, dryRun, json = false } = flags;

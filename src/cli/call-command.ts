@@ -13,7 +13,7 @@ import { plainText, printAll, say } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 import { writeTable } from "./write-table.js";
 
-export interface CallFlags extends GlobalFlags {
+interface CallFlags extends GlobalFlags {
   output?: string;
   json?: boolean;
   file?: string;

@@ -8,7 +8,7 @@ import { withProgressBar } from "./progress-bar.js";
 import { reportError } from "./report-error.js";
 import { withEngine } from "./with-engine.js";
 
-export type ImportFlags = GlobalFlags & ImportOptions & { json?: boolean; param?: Record<string, string> };
+type ImportFlags = GlobalFlags & ImportOptions & { json?: boolean; param?: Record<string, string> };
 
 /** Imports the files in order. One that fails does not hold up the rest. */
 export async function importCommand(files: readonly string[], flags: ImportFlags): Promise<void> {

@@ -10,7 +10,7 @@ import { checkFlags } from "./check-flags.js";
 import { type GlobalFlags, loadConfig } from "./load-config.js";
 import { alignColumns, formatNumber, plainText, print, say } from "./terminal.js";
 
-export type InspectFlags = GlobalFlags &
+type InspectFlags = GlobalFlags &
   InspectOptions &
   Pick<ImportOptions, "class" | "key"> & { json?: boolean; writeTemplate?: string };
 

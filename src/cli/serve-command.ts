@@ -10,7 +10,7 @@ import { type GlobalFlags, loadConfig } from "./load-config.js";
 import { onStopSignal } from "./on-stop-signal.js";
 import { print } from "./terminal.js";
 
-export interface ServeFlags extends GlobalFlags {
+interface ServeFlags extends GlobalFlags {
   host: string;
   port: number;
   sftpPort?: number;

@@ -2,7 +2,7 @@ import type { GlobalFlags } from "./load-config.js";
 import { plainText, print, say } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
-export interface TokenFlags extends GlobalFlags {
+interface TokenFlags extends GlobalFlags {
   allow?: string[];
   object?: string;
   objectId?: string;

@@ -8,8 +8,7 @@ import { ProgressBar } from "./progress-bar.js";
 import { plainText, say } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
-export type WatchFlags = GlobalFlags &
-  WatchOptions & { once?: boolean; interval?: number; keep?: boolean; json?: boolean };
+type WatchFlags = GlobalFlags & WatchOptions & { once?: boolean; interval?: number; keep?: boolean; json?: boolean };
 
 const passing = ["repository_unavailable", "database_unavailable"];
 

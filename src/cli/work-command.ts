@@ -4,7 +4,7 @@ import { summaryLines } from "./print-report.js";
 import { plainText, print, say } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
-export interface WorkFlags extends GlobalFlags {
+interface WorkFlags extends GlobalFlags {
   untilIdle?: boolean;
   concurrency?: number;
   json?: boolean;

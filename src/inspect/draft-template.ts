@@ -9,7 +9,7 @@ import { placeholderFor } from "./placeholder-for.js";
 import { sharedConventions } from "./shared-conventions.js";
 import type { Survey } from "./survey-file.js";
 
-export interface DraftEntry {
+interface DraftEntry {
   readonly destination: string;
   readonly value: string;
   /** Otherwise it is only offered, for the user to complete. */

@@ -12,7 +12,7 @@ import { placeholderFor } from "./placeholder-for.js";
 import { suggestDestinations } from "./suggest-destinations.js";
 import { type Survey, surveyFile } from "./survey-file.js";
 
-export interface StoredInspection extends Inspection {
+interface StoredInspection extends Inspection {
   Columns: (InspectedColumn & { Placeholder: string | null; Suggestion: string | null })[];
   /** What a Map can send a column to. */
   Destinations: string[];

@@ -16,7 +16,7 @@ import { looseName } from "../signatures/names.js";
 import type { Template } from "../templates/template.js";
 import { cellText } from "../values/cell.js";
 
-export interface SurveyRequest {
+interface SurveyRequest {
   readonly source: ByteSource;
   readonly template: Template;
   readonly formats: readonly FileFormat[];

@@ -40,7 +40,7 @@ export interface ImportOptions extends SourceOptions {
   onProgress?: ((progress: Progress) => void) | undefined;
 }
 
-export const optionNameOf = (setting: string): string => setting.charAt(0).toLowerCase() + setting.slice(1);
+const optionNameOf = (setting: string): string => setting.charAt(0).toLowerCase() + setting.slice(1);
 
 const sourceOptionNames = Object.keys(sourceSchema.shape).map(optionNameOf);
 const otherOptionNames = [

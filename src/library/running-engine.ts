@@ -21,7 +21,7 @@ import { type ImportOptions, importCall, templateOf } from "./import-options.js"
 import { openRuntime } from "./open-runtime.js";
 import { setupDocumentOf } from "./setup-document.js";
 
-export interface AnswerOptions extends CallOptions, Pick<Caller, "template" | "documents" | "onlyReads" | "onWarning"> {
+interface AnswerOptions extends CallOptions, Pick<Caller, "template" | "documents" | "onlyReads" | "onWarning"> {
   /** The local account, an administrator, when absent. */
   readonly principal?: Principal | undefined;
 }

@@ -4,14 +4,14 @@ import { couldNotConnect, createPool } from "../database/database.js";
 import { isDatabaseError } from "../database/database-errors.js";
 import { jobSchema } from "./jobs.js";
 
-export interface JobRunner {
+interface JobRunner {
   /** What its jobs are locked by. */
   readonly id: string;
   /** Takes no more jobs, and waits for those under way. */
   stop(): Promise<void>;
 }
 
-export interface JobRunnerOptions {
+interface JobRunnerOptions {
   readonly url: string;
   readonly concurrency: number;
   readonly log: (message: string) => void;

@@ -19,7 +19,7 @@ const ended: readonly Status[] = [
   "Validation Failed",
 ];
 
-export interface Pruned {
+interface Pruned {
   Runs: number;
   Files: number;
   QueuedCalls: number;

@@ -31,7 +31,7 @@ function toRun({ particulars, ...run }: RunRow): Run {
   return { ...run, report: { ...run.report, ...particulars } };
 }
 
-export interface NewRun extends Pick<Run, "status" | "request" | "templateId" | "attachmentId"> {
+interface NewRun extends Pick<Run, "status" | "request" | "templateId" | "attachmentId"> {
   readonly name: string;
   readonly archiveId?: number;
   readonly series?: string | undefined;

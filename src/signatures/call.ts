@@ -37,7 +37,7 @@ export interface ItemNode {
   readonly xml?: string;
 }
 
-export interface NestedCalls {
+interface NestedCalls {
   readonly kind: "calls";
   readonly calls: readonly Call[];
   /** What they were written as, for an operation that takes it as data. */

@@ -2,7 +2,7 @@ import { quoteValue, RowgateError } from "../errors.js";
 import type { Call, CallShape, Comparison, Parameter } from "./call.js";
 
 /** A signature cut into its parts, with the values still percent-encoded. */
-export interface SignatureParts {
+interface SignatureParts {
   readonly className: string;
   readonly operation: string;
   readonly parameters: readonly (Parameter & { readonly encodedValue: string })[];

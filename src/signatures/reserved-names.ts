@@ -1,7 +1,7 @@
 import { looseName } from "./names.js";
 
 /** On a top-level call, these say how it is to be run and answered. */
-export const reservedNames = ["Output", "Transform", "QueueName", "Schedule", "ScheduleLabel", "DryRun"] as const;
+const reservedNames = ["Output", "Transform", "QueueName", "Schedule", "ScheduleLabel", "DryRun"] as const;
 
 export type ReservedName = (typeof reservedNames)[number];
 

@@ -4,12 +4,12 @@ import { listNames, looseName, NameIndex, suggestNames } from "./names.js";
 import { percentDecode, splitSignature } from "./parse-signature.js";
 
 /** Literal text and `{Column}` placeholders. */
-export type TextPattern = readonly (string | { readonly column: string })[];
+type TextPattern = readonly (string | { readonly column: string })[];
 
 /** A pattern whose placeholders have become positions in a row. */
 export type BoundPattern = readonly (string | number)[];
 
-export interface SignaturePattern {
+interface SignaturePattern {
   readonly className: string;
   readonly operation: string;
   readonly parameters: readonly {

@@ -4,7 +4,7 @@ import { readSetupText } from "../packages/package-folder.js";
 import { parseTemplate } from "./parse-template.js";
 import type { Template } from "./template.js";
 
-export interface TemplateFile {
+interface TemplateFile {
   readonly text: string;
   readonly template: Template;
   /** The stylesheets and schemas beside it that it names, and those that they name in turn, each before its users. */

@@ -8,7 +8,7 @@ import { stampsStoodFor } from "./restored-records.js";
 import { type Reversal, undoKeyOf } from "./reversal.js";
 
 /** Why a record is not as its run left it. A record with no primary key that has changed can only be `gone`. */
-export type Difference = "changed" | "gone";
+type Difference = "changed" | "gone";
 
 /** Locks the records that were created or updated, and returns those that are no longer as they were left. */
 export async function checkRecords(

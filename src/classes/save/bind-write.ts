@@ -10,7 +10,7 @@ import { type ChildSlot, isPluralOfClass } from "./children.js";
 import { type Lookup, labelLookup, namedLookup } from "./lookups.js";
 import { Reference } from "./references.js";
 
-export interface ColumnSlot {
+interface ColumnSlot {
   readonly index: number;
   readonly parameter: Parameter;
   readonly column: Column;

@@ -60,7 +60,7 @@ export async function prepareWrite(
   };
 }
 
-export type PreparedWrite = { [Name in "run" | "runMany" | "hasKey" | "check"]-?: NonNullable<PreparedCall[Name]> };
+type PreparedWrite = { [Name in "run" | "runMany" | "hasKey" | "check"]-?: NonNullable<PreparedCall[Name]> };
 
 function outcomeOf(draft: Draft): Outcome {
   if (!draft.outcome) throw new Error("A draft was left without an outcome.");

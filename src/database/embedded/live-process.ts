@@ -3,7 +3,7 @@ import { runProgram } from "./run-program.js";
 import { hasCode } from "./server-failure.js";
 import { onWindows } from "./server-layout.js";
 
-export interface LiveProcess {
+interface LiveProcess {
   /** Opaque. Tells this process from a later one that is given the same pid. */
   birth: string;
   /** On Windows, only the program's name. */

@@ -8,7 +8,7 @@ import { unlessMissing } from "./server-failure.js";
 import { onWindows, type ServerLayout, shortHash } from "./server-layout.js";
 
 /** The server's main process, as its pid file tells it. */
-export interface Postmaster {
+interface Postmaster {
   pid: number;
   /** Neither starting nor stopping. */
   ready: boolean;

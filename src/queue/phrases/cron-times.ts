@@ -4,7 +4,7 @@ import type { TimeRule } from "./timetable.js";
 import { instantReaching, instantsShowing } from "./wall-clock.js";
 
 /** Each list is in rising order. */
-export interface CronClock {
+interface CronClock {
   readonly hours: readonly number[];
   readonly minutes: readonly number[];
   readonly seconds: readonly number[];

@@ -6,7 +6,7 @@ import type { TimeZone } from "../../values/dates/time-zone.js";
 export type Timetable = Interval | Calendar;
 
 /** Elapsed time, whatever the clocks show. */
-export interface Interval {
+interface Interval {
   readonly kind: "interval";
   readonly seconds: number;
 }
