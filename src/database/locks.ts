@@ -1,3 +1,4 @@
+import { isConflict } from "./database-errors.js";
 import type { Session } from "./session.js";
 
 /** The first half of each advisory lock. The values are arbitrary, and far from what applications tend to use. */
@@ -22,16 +23,35 @@ export async function lockForTransaction(session: Session, space: LockSpace, nam
   await session.query("select pg_advisory_xact_lock($1, hashtext($2))", [lockSpaces[space], name]);
 }
 
-/** Waits for the lock, and holds it for the length of `work`, across transactions. */
+/**
+ * Waits for the lock until the caller stops, and holds it for the length of `work`, across transactions. Needs no open
+ * transaction.
+ */
 export async function withLock<T>(
-  session: Session,
+  { session, caller }: { readonly session: Session; readonly caller: { readonly signal: AbortSignal } },
   space: LockSpace,
   name: string,
   work: () => Promise<T>,
 ): Promise<T> {
   const { id } = await session.queryOne<{ id: number }>("select hashtext($1) as id", [name]);
-  await lock(session, space, id);
+  while (!(await lockWithinASecond(session, space, id))) caller.signal.throwIfAborted();
   return work().finally(() => unlock(session, space, id));
+}
+
+/** Unlike `tryLock` it joins the server's queue, so a holder that takes the lock again and again cannot starve it. */
+async function lockWithinASecond(session: Session, space: LockSpace, id: number): Promise<boolean> {
+  try {
+    await session.atomically(async () => {
+      await session.execute("set local lock_timeout = '1s'");
+      await lock(session, space, id);
+    });
+    return true;
+  } catch (error) {
+    if (!isConflict(error)) throw error;
+    // The time-out can strike just after the lock was granted, and a rollback does not give it back.
+    await unlock(session, space, id);
+    return false;
+  }
 }
 
 /** Takes the lock unless another connection has it. It lasts until `unlock`, or as long as the connection. */

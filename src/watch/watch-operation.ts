@@ -32,7 +32,6 @@ export const watchOperation = builtInOperation({
   },
   async run(settings, outer): Promise<WatchReply> {
     const context = { ...outer, caller: { ...outer.caller, onRunBegun: undefined } };
-    const { session } = context;
     requireNoTransaction("ImportFile/Watch", context);
     const { series, reportTo } = await checkWatch(settings, context);
     const Problems: WatchReply["Problems"] = [];
@@ -50,7 +49,7 @@ export const watchOperation = builtInOperation({
         leavesOriginals: settings.TransferTo !== undefined,
       };
       const pass = async (): Promise<number[]> => takeFiles(watch, await settledFiles(watch));
-      return withLock(session, "watch", repository.locate(repositoryPath(settings.Path)), pass).finally(() =>
+      return withLock(context, "watch", repository.locate(repositoryPath(settings.Path)), pass).finally(() =>
         copyTo?.repository.close(),
       );
     });

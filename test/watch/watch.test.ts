@@ -2,7 +2,7 @@ import { appendFileSync, existsSync, readdirSync, readFileSync, utimesSync, writ
 import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { TextReader, Uint8ArrayWriter, ZipWriter } from "@zip.js/zip.js";
-import { beforeEach, describe, expect, test, vi } from "vitest";
+import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { RowgateError } from "../../src/index.js";
 import { toData } from "../../src/output/reply-data.js";
 import { localType } from "../../src/repositories/local/local-type.js";
@@ -329,3 +329,35 @@ describe("archives", () => {
     expect(JSON.stringify(await db.sql("select * from rowgate.import_file"))).not.toContain("sesame");
   });
 });
+
+test("a watch that waits for another of the same folder stops when it is told to", async () => {
+  const folder = dropped({ "a.csv": file("a") });
+  let letGo;
+  const busy = await observed((name, _path, proceed) =>
+    name === "list" && !letGo
+      ? (async function* () {
+          await new Promise((resolve) => {
+            letGo = resolve;
+          });
+          yield* proceed();
+        })()
+      : proceed(),
+  );
+  const first = watch(folder, {}, busy);
+  await until(() => letGo);
+  onTestFinished(() => letGo());
+
+  const stopping = new AbortController();
+  const second = watch(folder, { signal: stopping.signal });
+  await until(
+    async () =>
+      (await db.sql("select from pg_stat_activity where datname = current_database() and wait_event = 'advisory'"))
+        .length > 0,
+  );
+  stopping.abort();
+  await expect(second).rejects.toMatchObject({ code: "interrupted" });
+
+  letGo();
+  expect(namesOf(await first)).toEqual(["a.csv Complete"]);
+  expect(namesOf(await watch(folder))).toEqual([]);
+}, 15_000);

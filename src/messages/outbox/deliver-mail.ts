@@ -49,7 +49,7 @@ export async function deliverMail(scope: MailScope, context: CallContext, deadli
     );
   const startedAt = Date.now();
   while (Date.now() < deadline && (await readDue(1)).length > 0) {
-    const reachedAll = await withLock(session, "outbox", "", async () => {
+    const reachedAll = await withLock(context, "outbox", "", async () => {
       let isSound = true;
       for (const [account, due] of groupBy(await readDue(batchSize), (each) => each.account))
         isSound = (await sendThrough(account, due, context)) && isSound;
