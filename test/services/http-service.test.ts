@@ -192,3 +192,13 @@ test("a plug-in adds a type, and a service can be queued", async () => {
     Reply: "Hello 2",
   });
 });
+
+test("a file's rows call it with what their Lookups find, and a row whose Lookup finds nothing fails alone", async () => {
+  const seen = await service("Find", () => ({}), { Url: "/cars/{ID}" });
+  const [a, b] = await db.column("insert into car (vin) values ('a'), ('b') returning car_id");
+  const template = { Class: "Car", Operation: "Find", Map: { ID: { Value: "{Vin}", Lookup: "Car.vin" } } };
+  const report = await db.import("cars.csv", lines("Vin", "a", "none", "b"), { template });
+  expect(await db.errors(report)).toEqual([expect.stringMatching(/^Line 3: .*"none" matches no Car.vin/)]);
+  expect(report).toMatchObject({ Status: "Complete", Applied: 2, Failed: 1 });
+  expect(seen.map(({ url }) => url).sort()).toEqual([`/cars/${a}`, `/cars/${b}`].sort());
+});
