@@ -6,7 +6,7 @@ const db = useDatabase();
 const runCount = async () => (await db.call("ImportFile/Search")).RecordCount;
 
 beforeEach(() =>
-  db.sql(`drop schema public cascade; create schema public; truncate rowgate.message;
+  db.sql(`drop schema public cascade; create schema public; truncate rowgate.message cascade;
     create table contact (contact_id serial primary key, name text, state text, rate int check (rate < 9), seen timestamptz, note text);
     insert into contact (name, state, rate, seen) values ('Al', 'MA', 1, '2024-01-01 10:00:00.123456+00'), (null, 'MA', 9 - 1, null), ('Cy', 'VT', 3, null)`),
 );

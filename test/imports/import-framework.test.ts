@@ -14,7 +14,7 @@ const state = () =>
     from loan l left join property p using (property_id) order by l.loan`);
 const reset = () =>
   db.sql(
-    "truncate loan, property, borrower, rowgate.object_subscription, rowgate.message; delete from rowgate.attachment where object is not null",
+    "truncate loan, property, borrower, rowgate.object_subscription, rowgate.message cascade; delete from rowgate.attachment where object is not null",
   );
 
 beforeEach(async () => {

@@ -5,7 +5,7 @@ const db = useDatabase({ chunkRows: 2 });
 const load = (content, template, name = "contact.csv") => db.import(name, content, { template });
 
 beforeEach(() =>
-  db.sql(`drop schema public cascade; create schema public; truncate rowgate.message; delete from rowgate.configuration_entry;
+  db.sql(`drop schema public cascade; create schema public; truncate rowgate.message cascade; delete from rowgate.configuration_entry;
     create table organization (id serial primary key, name text, tax text);
     insert into organization (name, tax) values ('Acme', 't1'), ('Twin', 't2'), ('Twin', 't2');
     create table contact (id serial primary key, email text unique, status text, rate numeric check (rate < 10), organization_id int references organization)`),

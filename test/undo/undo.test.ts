@@ -22,7 +22,9 @@ beforeAll(() =>
     create trigger add_up after insert or update or delete on line for each row execute function add_up()`),
 );
 beforeEach(() =>
-  db.sql("truncate person, visit, photo, basket, line, rowgate.message, rowgate.object_subscription restart identity"),
+  db.sql(
+    "truncate person, visit, photo, basket, line, rowgate.message, rowgate.object_subscription restart identity cascade",
+  ),
 );
 
 const people = (...rows) => db.import("person.csv", lines("email,name", ...rows), { key: "email" });
