@@ -35,7 +35,7 @@ export type ErrorCode =
   | "interrupted"
   | "internal";
 
-export interface ErrorDetails {
+interface ErrorDetails {
   /** Where, and what is wrong. */
   message: string;
   /** What to do about it. */
@@ -71,4 +71,39 @@ const longestQuotedValue = 80;
 /** A user's value as it appears in a message: quoted, short, and free of control characters. */
 export function quoteValue(value: string): string {
   return JSON.stringify(value.length > longestQuotedValue ? `${value.slice(0, longestQuotedValue)}…` : value);
+}
+
+export function asSentence(text: string): string {
+  return /[.!?]$/.test(text) ? text : `${text}.`;
+}
+
+/** What `work` returns, or the user's error that it throws. */
+export function resultOrProblem<T>(work: () => T): T | RowgateError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof RowgateError) return error;
+    throw error;
+  }
+}
+
+/** The user's error that `work` throws, if any. */
+export function problemsOf(work: () => unknown): RowgateError[] {
+  const result = resultOrProblem(work);
+  return result instanceof RowgateError ? [result] : [];
+}
+
+/** Resolves to nothing where `work` fails with a user's error. */
+export function unlessRefused<T>(work: Promise<T>): Promise<T | undefined> {
+  return work.catch((error) => (error instanceof RowgateError ? undefined : Promise.reject(error)));
+}
+
+/** Several problems of one row as one error. */
+export function joinProblems([first, ...others]: readonly RowgateError[]): RowgateError {
+  if (first && others.length === 0) return first;
+  const all = first ? [first, ...others] : [];
+  return new RowgateError("bad_value", {
+    message: all.map((problem) => problem.message).join(" "),
+    hint: [...new Set(all.flatMap((problem) => problem.hint ?? []))].join(" ") || undefined,
+  });
 }

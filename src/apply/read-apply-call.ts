@@ -1,8 +1,7 @@
 import { z } from "zod";
 import { bindParameters } from "../dispatch/bind-parameters.js";
 import { quoteValue, RowgateError } from "../errors.js";
-import { runPacing } from "../runs/pacing.js";
-import { dryRunParameter } from "../runs/preview.js";
+import { dryRunParameter, runPacing } from "../runs/run-parameters.js";
 import { type Call, filterParameters, textOf } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
 import { parseSignaturePattern } from "../signatures/substitution.js";
@@ -20,7 +19,7 @@ export const applyParameters = z.object({
   Async: z.boolean().optional().describe("Leave it for a worker and do not wait."),
 });
 
-export interface ApplyRequest extends z.output<typeof applyParameters> {
+interface ApplyRequest extends z.output<typeof applyParameters> {
   readonly query: Call;
 }
 

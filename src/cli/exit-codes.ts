@@ -13,8 +13,9 @@ export function noteReport({ Status, Failed }: Report): void {
 
 /** Sets the exit code for any reply: a report, or the reports and problems of a pass over a folder or a mailbox. */
 export function noteReply(reply: unknown): void {
-  const { Items, Problems } = Object(reply);
+  const { Items, Problems, Status, Warnings } = Object(reply);
+  const isRefusedMail = Status === "Failed" && Array.isArray(Warnings);
   const reports: unknown[] = Array.isArray(Items) && Array.isArray(Problems) ? Items : [reply];
   for (const report of reports.filter(isReport)) noteReport(report);
-  if (problemsIn(reply).length > 0) process.exitCode = exitCodes.failed;
+  if (isRefusedMail || problemsIn(reply).length > 0) process.exitCode = exitCodes.failed;
 }

@@ -8,8 +8,7 @@ import { ProgressBar } from "./progress-bar.js";
 import { plainText, say } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
-export type WatchFlags = GlobalFlags &
-  WatchOptions & { once?: boolean; interval?: number; keep?: boolean; json?: boolean };
+type WatchFlags = GlobalFlags & WatchOptions & { once?: boolean; interval?: number; keep?: boolean; json?: boolean };
 
 const passing = ["repository_unavailable", "database_unavailable"];
 
@@ -35,12 +34,9 @@ export function watchCommand(source: string, flags: WatchFlags): Promise<void> {
         if (Problems.length > 0) process.exitCode = exitCodes.failed;
         if (once) return Items.length === 0 ? say("No file was taken.") : undefined;
       } catch (error) {
-        if (
-          once ||
-          !(error instanceof RowgateError) ||
-          (pass === 0 && !signal.aborted && !passing.includes(error.code))
-        )
-          throw error;
+        if (once || !(error instanceof RowgateError)) throw error;
+        const isSetUpWrong = pass === 0 && !signal.aborted && !passing.includes(error.code);
+        if (isSetUpWrong) throw error;
         if (!signal.aborted) tell([describeError(error)]);
       }
       await sleep(interval * 1000, undefined, { signal }).catch(() => undefined);

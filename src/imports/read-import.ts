@@ -1,17 +1,18 @@
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
 import type { ByteSource, RowBatch } from "../formats/file-format.js";
-import { storeRows } from "../runs/chunk-writer.js";
-import { type Run, updateRun } from "../runs/run.js";
-import { rowContext } from "../runs/run-chunk.js";
+import { storeRows } from "../runs/chunks/store-rows.js";
+import { rowContext } from "../runs/row-context.js";
+import type { Run } from "../runs/run.js";
+import type { CreatedTable, TablePlan } from "../runs/run-plan.js";
+import { updateRun } from "../runs/run-store.js";
 import { changeStatus } from "../runs/statuses.js";
 import { checkClosingNames } from "../templates/check-names.js";
-import { dropCreatedTable } from "./create-table.js";
 import { chooseEngine } from "./engines/choose-engine.js";
 import { expandArchive } from "./expand-archive.js";
-import type { CreatedTable, TablePlan } from "./import-engine.js";
 import { ImportSource } from "./import-source.js";
-import { ProblemList } from "./problems.js";
+import { dropCreatedTable } from "./plan/create-table.js";
+import { ProblemList } from "./problem-list.js";
 import { RowProfiler } from "./profile-rows.js";
 import { applyTransform, applyValidator } from "./transform-import.js";
 

@@ -4,12 +4,13 @@ import { storedDocuments } from "../configuration/entry-store.js";
 import { unknownParameter } from "../dispatch/bind-parameters.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { ByteSource } from "../formats/file-format.js";
-import { type RunRequest, updateRun } from "../runs/run.js";
+import type { RunRequest } from "../runs/run.js";
+import { updateRun } from "../runs/run-store.js";
 import { looseName } from "../signatures/names.js";
 import type { Template } from "../templates/template.js";
 import type { Stylesheet } from "../transforms/transformer.js";
 import type { ImportSource } from "./import-source.js";
-import type { ProblemList } from "./problems.js";
+import type { ProblemList } from "./problem-list.js";
 
 /** Lists what the template's Validator, if it has one, finds wrong with the original. */
 export async function applyValidator(

@@ -1,17 +1,18 @@
-import { describeRowError } from "../audit/record-results.js";
-import { checkCall } from "../classes/save/check-write.js";
+import { describeRowError } from "../audit/write-audit.js";
 import { type CallContext, forgetSchema } from "../dispatch/call-context.js";
+import { checkCall } from "../dispatch/check-call.js";
 import { isRowFailure } from "../dispatch/set-failure.js";
 import { describeError, RowgateError } from "../errors.js";
-import { type Chunk, readChunks } from "../runs/chunks.js";
+import { type Chunk, readChunks } from "../runs/chunks/chunks.js";
+import { rowContext } from "../runs/row-context.js";
 import type { Run } from "../runs/run.js";
-import { rowContext, translateChunk } from "../runs/run-chunk.js";
 import { changeStatus } from "../runs/statuses.js";
+import { translateChunk } from "../runs/translate-chunk.js";
 import type { Call } from "../signatures/call.js";
 import { checkLookups } from "./check-lookups.js";
-import { dropCreatedTable } from "./create-table.js";
 import { ImportSource } from "./import-source.js";
-import { type Problem, ProblemList } from "./problems.js";
+import { dropCreatedTable } from "./plan/create-table.js";
+import { type Problem, ProblemList } from "./problem-list.js";
 import { readAndPlan } from "./read-import.js";
 import { applyTransform, applyValidator } from "./transform-import.js";
 
@@ -55,12 +56,9 @@ async function checkChunk(run: Run, chunk: Chunk, context: CallContext): Promise
   const problems: Problem[] = [];
   for (const [index, row] of chunk.rows.entries()) {
     const call = translated[index];
+    if (!call) continue;
     const errors =
-      call instanceof RowgateError
-        ? [call]
-        : call
-          ? [...(await checkCall(call, context)), ...(unresolved.get(call) ?? [])]
-          : [];
+      call instanceof RowgateError ? [call] : [...(await checkCall(call, context)), ...(unresolved.get(call) ?? [])];
     for (const error of errors)
       problems.push({ Sheet: chunk.sheet, Line: row.line, Problem: describeRowError(chunk, row, error) });
   }

@@ -1,9 +1,9 @@
 import { type ClassDefinition, type Column, visibleColumns } from "../classes/class-definition.js";
 import { labelLookup } from "../classes/save/lookups.js";
 import type { CallContext } from "../dispatch/call-context.js";
-import { RowgateError } from "../errors.js";
+import { RowgateError, unlessRefused } from "../errors.js";
 import { ImportSource } from "../imports/import-source.js";
-import { recordDestinations } from "../imports/plan-record-writes.js";
+import { recordDestinations } from "../imports/plan/plan-record-writes.js";
 import type { Run } from "../runs/run.js";
 import type { Template } from "../templates/template.js";
 import { type InspectedColumn, type Inspection, inspectionOf } from "./inspect-file.js";
@@ -12,7 +12,7 @@ import { placeholderFor } from "./placeholder-for.js";
 import { suggestDestinations } from "./suggest-destinations.js";
 import { type Survey, surveyFile } from "./survey-file.js";
 
-export interface StoredInspection extends Inspection {
+interface StoredInspection extends Inspection {
   Columns: (InspectedColumn & { Placeholder: string | null; Suggestion: string | null })[];
   /** What a Map can send a column to. */
   Destinations: string[];
@@ -62,11 +62,8 @@ async function matchOrRefusal(
   } catch (error) {
     if (!(error instanceof RowgateError) || error.code === "not_allowed") throw error;
     // Where the names themselves are at fault, nothing is matched, and the refusal says why.
-    const match = await matchNames(target, survey, context).catch((cause) => {
-      if (cause instanceof RowgateError) return { destinations: new Map(), unfilled: [], warnings: [] };
-      throw cause;
-    });
-    return { match, refusal: error };
+    const match = await unlessRefused(matchNames(target, survey, context));
+    return { match: match ?? { destinations: new Map(), unfilled: [], warnings: [] }, refusal: error };
   }
 }
 

@@ -2,15 +2,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { reopenFailed } from "../audit/reopen-failed.js";
 import { lockIsHeldSql } from "../database/locks.js";
+import type { Session } from "../database/session.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { RowgateError } from "../errors.js";
-import { scheduleRunJob, standbySeconds } from "../queue/jobs.js";
+import { announceRun } from "./announce-run.js";
 import { awaitRun } from "./await-run.js";
-import { requireRunnable } from "./preview.js";
-import { loadRun, lockOwnRun, type Report, type Run } from "./run.js";
-import { isAllOrNothing } from "./run-all-or-nothing.js";
+import { isAllOrNothing, type Report, type Run, requireRunnable } from "./run.js";
+import { loadRun, lockOwnRun } from "./run-store.js";
 import { requireRows } from "./series.js";
 import { changeStatus } from "./statuses.js";
 
@@ -35,15 +35,16 @@ async function stop(id: number, to: "Paused" | "Cancelled", context: CallContext
         reason: `${to === "Paused" ? "Pause" : "Cancel"} was called.`,
       });
   });
-  for (
-    const giveUpAt = Date.now() + settleMilliseconds;
-    context.depth === undefined && Date.now() < giveUpAt;
-    await sleep(50)
-  ) {
-    if (!(await session.queryOne<{ held: boolean }>(`select ${lockIsHeldSql("run", "$1::int")} as held`, [id])).held)
-      break;
-  }
+  // A row that stops its own run would wait for itself.
+  if (context.depth === undefined) await untilLetGo(session, id);
   return (await loadRun(session, id)).report;
+}
+
+/** Waits, but not for long, until no process is working on the run. */
+async function untilLetGo(session: Session, id: number): Promise<void> {
+  const sql = `select ${lockIsHeldSql("run", "$1::int")} as held`;
+  const giveUpAt = Date.now() + settleMilliseconds;
+  while (Date.now() < giveUpAt && (await session.queryOne<{ held: boolean }>(sql, [id])).held) await sleep(50);
 }
 
 async function goOn(
@@ -51,13 +52,11 @@ async function goOn(
   context: CallContext,
   reopen: (run: Run) => Promise<Run>,
 ): Promise<Report> {
-  const { session, caller } = context;
-  const { run, isAsync } = await session.atomically(async () => {
+  const { run, isAsync } = await context.session.atomically(async () => {
     const reopened = await reopen(requireRunnable(await lockOwnRun(ID, context)));
-    const leaves = Async ?? reopened.request.async ?? false;
-    await scheduleRunJob(session, ID, leaves ? 0 : standbySeconds);
-    await caller.onRunBegun?.(ID);
-    return { run: reopened, isAsync: leaves };
+    const isAsync = Async ?? reopened.request.async ?? false;
+    await announceRun(ID, isAsync, context);
+    return { run: reopened, isAsync };
   });
   return (isAsync ? run : await awaitRun(ID, context)).report;
 }

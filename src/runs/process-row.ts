@@ -1,16 +1,17 @@
 import { z } from "zod";
-import { auditsOnlyFailures, writeAudit } from "../audit/record-results.js";
 import { reopenFailed } from "../audit/reopen-failed.js";
 import { searchAudit } from "../audit/search-audit.js";
+import { auditsOnlyFailures, writeAudit } from "../audit/write-audit.js";
 import { splitRecordId } from "../classes/record-id.js";
 import { selectRecord } from "../classes/search/search-operations.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import { type RowStatus, rowStatuses } from "../dispatch/outcome.js";
 import { RowgateError } from "../errors.js";
-import { claimRows, fetchChunk, unpackChunk } from "./chunks.js";
-import { requireRunnable } from "./preview.js";
-import { addCounts, loadRun, requireWhole } from "./run.js";
-import { runChunk, withRightsOf } from "./run-chunk.js";
+import { claimRows, fetchChunk, unpackChunk } from "./chunks/chunks.js";
+import { withRightsOf } from "./row-context.js";
+import { requireRunnable, requireWhole } from "./run.js";
+import { addCounts, loadRun } from "./run-store.js";
+import { runChunk } from "./runner/run-chunk.js";
 import type { Status } from "./statuses.js";
 
 const processable: readonly Status[] = ["Pending", "Paused", "Ending", "Complete", "Error"];

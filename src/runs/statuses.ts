@@ -2,7 +2,8 @@ import type { Session } from "../database/session.js";
 import { storableText } from "../database/sql-text.js";
 import { RowgateError } from "../errors.js";
 import { afterRun } from "./after-run.js";
-import { type Run, updateRun } from "./run.js";
+import type { Run } from "./run.js";
+import { updateRun } from "./run-store.js";
 
 const beforeImport = ["Queued", "Awaiting Validation", "Awaiting Import", "Cancelled"] as const;
 
@@ -31,6 +32,7 @@ export const activeStatuses = ["Queued", "Awaiting Validation", "Awaiting Import
 
 export type ActiveStatus = (typeof activeStatuses)[number];
 
+/** Those that let the next run of a series go, and get a report written. */
 const endings: readonly Status[] = ["Complete", "Error", "Validation Error", "Cancelled", "Duplicate"];
 
 export function isActive(status: Status): status is ActiveStatus {

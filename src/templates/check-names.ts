@@ -4,11 +4,12 @@ import { parseKey } from "../classes/save/record-key.js";
 import { requireEntry } from "../configuration/entry-store.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
-import { recordDestinations } from "../imports/plan-record-writes.js";
+import { recordDestinations } from "../imports/plan/plan-record-writes.js";
 import { splitPlace } from "../repositories/file-objects.js";
-import { closingSignatures } from "../runs/end-run.js";
+import { closingSignatures } from "../runs/closing-signatures.js";
 import type { CallShape } from "../signatures/call.js";
 import { looseName } from "../signatures/names.js";
+import { shapeOf } from "../signatures/parse-signature.js";
 import { parseSignaturePattern, parseTextPattern } from "../signatures/substitution.js";
 import { templateError } from "./check-template.js";
 import type { Template } from "./template.js";
@@ -64,8 +65,7 @@ function shapeCheck(field: string, shape: CallShape): Check {
 }
 
 function signatureCheck(field: string, signature: string): Check {
-  const { parameters, ...called } = parseSignaturePattern(signature);
-  return shapeCheck(field, { ...called, parameters: parameters.map(({ value, ...parameter }) => parameter) });
+  return shapeCheck(field, shapeOf(parseSignaturePattern(signature)));
 }
 
 function closingChecks(template: Template): Check[] {

@@ -1,14 +1,14 @@
 import type { ClassDefinition, Column } from "../classes/class-definition.js";
 import { stampedColumns, stampSql } from "../classes/record-stamp.js";
-import { groupBy } from "../classes/save/draft.js";
 import { stageByKey } from "../classes/save/staged-rows.js";
 import type { Session } from "../database/session.js";
+import { groupBy } from "../group-by.js";
 import { arrayLiteral } from "../values/array-literal.js";
 import { stampsStoodFor } from "./restored-records.js";
 import { type Reversal, undoKeyOf } from "./reversal.js";
 
 /** Why a record is not as its run left it. A record with no primary key that has changed can only be `gone`. */
-export type Difference = "changed" | "gone";
+type Difference = "changed" | "gone";
 
 /** Locks the records that were created or updated, and returns those that are no longer as they were left. */
 export async function checkRecords(

@@ -3,8 +3,7 @@ import { withLock } from "../database/locks.js";
 import { builtInOperation } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
-import { unattendedTemplate } from "../imports/import-request.js";
-import { reportUnattended, requireNoTransaction } from "../imports/unattended-imports.js";
+import { reportUnattended, requireNoTransaction, unattendedTemplate } from "../imports/unattended-imports.js";
 import { openPlace, requireStored, withFileObject } from "../repositories/file-objects.js";
 import type { Repository } from "../repositories/repository.js";
 import { repositoryPath } from "../repositories/repository-path.js";
@@ -33,7 +32,6 @@ export const watchOperation = builtInOperation({
   },
   async run(settings, outer): Promise<WatchReply> {
     const context = { ...outer, caller: { ...outer.caller, onRunBegun: undefined } };
-    const { session } = context;
     requireNoTransaction("ImportFile/Watch", context);
     const { series, reportTo } = await checkWatch(settings, context);
     const Problems: WatchReply["Problems"] = [];
@@ -51,7 +49,7 @@ export const watchOperation = builtInOperation({
         leavesOriginals: settings.TransferTo !== undefined,
       };
       const pass = async (): Promise<number[]> => takeFiles(watch, await settledFiles(watch));
-      return withLock(session, "watch", repository.locate(repositoryPath(settings.Path)), pass).finally(() =>
+      return withLock(context, "watch", repository.locate(repositoryPath(settings.Path)), pass).finally(() =>
         copyTo?.repository.close(),
       );
     });

@@ -104,3 +104,9 @@ test("--dry-run prints the first changes", async () => {
   expect(JSON.parse(applied.stdout)).toMatchObject({ DryRun: true, Deleted: 1 });
   expect(await table()).toEqual(["(1,a,Ann,30)"]);
 });
+
+test("a preview checks the Lookups of an operation that it does not call", async () => {
+  const template = { Class: "Person", Operation: "Ring", Map: { ID: { Value: "{Mail}", Lookup: "Person.email" } } };
+  const content = lines("Mail", "a", "nobody");
+  expect(counts(await db.import("calls.csv", content, { template, dryRun: true }))).toEqual({ Applied: 1, Failed: 1 });
+});

@@ -1,9 +1,11 @@
-import { isDatabaseError } from "../../database/database-errors.js";
+import { isDatabaseError, uniqueViolation } from "../../database/database-errors.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import type { CallRow } from "../../dispatch/operation.js";
 import { changedSomething, failed } from "../../dispatch/outcome.js";
 import { SetFailure } from "../../dispatch/set-failure.js";
-import { RowgateError } from "../../errors.js";
+import type { WriteMode } from "../../dispatch/write-modes.js";
+import { joinProblems, RowgateError } from "../../errors.js";
+import { groupBy } from "../../group-by.js";
 import { runAfterSave, runBeforeSave } from "../../plugins/save-hooks.js";
 import type { Column } from "../class-definition.js";
 import { resolveAttachedRecords } from "./attached-records.js";
@@ -12,9 +14,9 @@ import { findCascades } from "./cascades.js";
 import { saveChildren } from "./children.js";
 import type { ConstraintScreen } from "./constraint-screen.js";
 import { deleteRecords } from "./delete-records.js";
-import { createDraft, type Draft, groupBy, undecided } from "./draft.js";
-import { asSetFailure, uniqueViolation } from "./explain-refusal.js";
-import { fillDraft, joinProblems } from "./fill-draft.js";
+import { createDraft, type Draft, undecided } from "./draft.js";
+import { asSetFailure } from "./explain-refusal.js";
+import { fillDraft } from "./fill-draft.js";
 import { insertRecords } from "./insert-records.js";
 import { resolveLookup } from "./lookups.js";
 import type { MatchForecast } from "./match-forecast.js";
@@ -24,7 +26,7 @@ import type { KeyChooser, RecordKey } from "./record-key.js";
 import { settleUnchanged } from "./settle-unchanged.js";
 import { recordSubscriptions } from "./subscriptions.js";
 import { updateRecords } from "./update-records.js";
-import { problemAfterMatch, problemBeforeMatch, type WriteMode } from "./write-rules.js";
+import { problemAfterMatch, problemBeforeMatch } from "./write-rules.js";
 
 export interface Write {
   readonly mode: WriteMode;

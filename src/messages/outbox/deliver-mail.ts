@@ -1,11 +1,11 @@
 import { openAttachment } from "../../attachments/attachment-store.js";
-import { groupBy } from "../../classes/save/draft.js";
 import { withLock } from "../../database/locks.js";
 import type { Session } from "../../database/session.js";
 import { storableText } from "../../database/sql-text.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { describeError, RowgateError } from "../../errors.js";
 import type { ByteSource } from "../../formats/file-format.js";
+import { groupBy } from "../../group-by.js";
 import { formatAddresses, parseAddresses } from "../addresses.js";
 import type { Mail } from "../compose/composer.js";
 import { type MailAccount, readMailAccount } from "../mail-account.js";
@@ -49,7 +49,7 @@ export async function deliverMail(scope: MailScope, context: CallContext, deadli
     );
   const startedAt = Date.now();
   while (Date.now() < deadline && !context.caller.signal.aborted && (await readDue(1)).length > 0) {
-    const reachedAll = await withLock(session, "outbox", "", async () => {
+    const reachedAll = await withLock(context, "outbox", "", async () => {
       let isSound = true;
       for (const [account, due] of groupBy(await readDue(batchSize), (each) => each.account))
         isSound = (await sendThrough(account, due, context)) && isSound;

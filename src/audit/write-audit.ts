@@ -4,7 +4,13 @@ import type { CallContext } from "../dispatch/call-context.js";
 import type { Outcome } from "../dispatch/outcome.js";
 import { describeError, type RowgateError } from "../errors.js";
 import { engineNamed } from "../imports/import-engine.js";
-import { type Chunk, type ChunkPlace, discardSpentChunk, type NumberedRow, packNumbers } from "../runs/chunks.js";
+import {
+  type Chunk,
+  type ChunkPlace,
+  discardSpentChunk,
+  type NumberedRow,
+  packNumbers,
+} from "../runs/chunks/chunks.js";
 import { type Counts, emptyCounts, type Run } from "../runs/run.js";
 import { arrayLiteral } from "../values/array-literal.js";
 
@@ -65,9 +71,8 @@ export async function writeAudit(
     );
     turnId ??= written?.id;
   }
-  for (const warning of new Set(
-    results.filter(({ outcome }) => outcome.warning).map(({ outcome }) => outcome.warning),
-  )) {
+  const warned = results.filter(({ outcome }) => outcome.warning);
+  for (const warning of new Set(warned.map(({ outcome }) => outcome.warning))) {
     const sql =
       "update rowgate.import_file set warnings = warnings || $2::text where import_file_id = $1 and $2 <> all(warnings)";
     await session.query(sql, [run.id, warning]);
