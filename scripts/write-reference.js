@@ -96,7 +96,7 @@ export function referenceText() {
     ...operations.flatMap((operation) => operationSection(operation, earlier)),
     "## Settings",
     "A default that depends on other fields is on the page that each section names.",
-    ...settingSection("rowgate.config.js and createEngine", "command-line.md#settings", optionsSchema),
+    ...settingSection("rowgate.config.mjs and createEngine", "command-line.md#settings", optionsSchema),
     ...settingSection("ImportFileTemplate", "templates.md", templateSchema),
     ...settingSection("Source", "reading-files.md", sourceSchema),
     ...entryTypes.flatMap(({ name, fields }) =>

@@ -20,6 +20,10 @@ const relationsSql = `
   where (n.nspname = any($1) or n.nspname = 'rowgate') and c.relkind in ('r', 'p', 'v', 'm', 'f') and not c.relispartition
   order by c.relname`;
 
+const allTablesSql = `
+  select table_schema::text as schema, table_name::text as table from information_schema.tables
+  where table_schema not in ('pg_catalog', 'information_schema', 'rowgate', 'rowgate_jobs')`;
+
 const builtInNames = new Set(builtInClasses.map(({ name }) => looseName(name)));
 
 /**
@@ -32,6 +36,7 @@ export class Catalogue {
   readonly #known: {
     entries?: readonly ClassEntry[] | undefined;
     configuration?: ClassConfiguration | undefined;
+    allTables?: readonly { schema: string; table: string }[] | undefined;
     byName: Map<string, ClassEntry>;
     definitions: Map<number, ClassDefinition>;
   };
@@ -73,16 +78,29 @@ export class Catalogue {
 
   async unknownClass(name: string, otherNames: readonly string[] = []): Promise<RowgateError> {
     const entries = [...(await this.entries())].sort((a, b) => Number(!!a.builtIn) - Number(!!b.builtIn));
+    const unexposed = await this.findUnexposed(name);
     return new RowgateError("unknown_class", {
       message: `There is no class ${quoteValue(name)} among the tables and views of ${listNames(this.exposure.schemas)}.`,
-      hint: suggestNames(name, [...entries.map((entry) => entry.objectName), ...otherNames]),
+      hint: unexposed
+        ? `There is a table ${unexposed}, which the setting "schemas" or "classes" leaves out.`
+        : suggestNames(name, [...entries.map((entry) => entry.objectName), ...otherNames]),
     });
+  }
+
+  /** A table of this name that is no class, as `schema.table`. */
+  async findUnexposed(name: string): Promise<string | undefined> {
+    this.#known.allTables ??= await this.#session.query(allTablesSql);
+    const found = this.#known.allTables.find(({ schema, table }) =>
+      [table, `${schema}.${table}`].map(looseName).includes(looseName(name)),
+    );
+    return found && `${found.schema}.${found.table}`;
   }
 
   /** Drops what was read, after a table was made or changed. */
   forget(): void {
     this.#known.entries = undefined;
     this.#known.configuration = undefined;
+    this.#known.allTables = undefined;
     this.#known.byName.clear();
     this.#known.definitions.clear();
   }

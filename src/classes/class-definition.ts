@@ -85,6 +85,9 @@ export interface ClassDefinition {
   readonly searchColumns: readonly Column[];
   /** What `Save` matches by when a call gives no other key. */
   readonly configuredKey: readonly Column[];
+  /** Set to the time of an insert, and of any write, where the row gives no value. */
+  readonly createdDate: Column | undefined;
+  readonly updatedDate: Column | undefined;
   readonly readOnly: boolean;
   readonly rowByRow: boolean;
 }

@@ -60,7 +60,9 @@ export async function describeClass(
     ? named(columnIndex, entry.builtIn.primaryKey, entry)
     : numbered(relation.indexes.find((row) => row.is_primary)?.keys ?? []);
   const visible = columns.filter((column) => !column.hidden);
-  const label = settings.Label ? named(columnIndex, [settings.Label], entry)[0] : defaultLabel(visible, entry.name);
+  const one = (name: string | undefined): Column | undefined =>
+    name ? named(columnIndex, [name], entry)[0] : undefined;
+  const label = one(settings.Label) ?? defaultLabel(visible, entry.name);
 
   return {
     name: entry.name,
@@ -98,6 +100,8 @@ export async function describeClass(
       ? named(columnIndex, settings.SearchColumns, entry)
       : visible.filter((column) => column === label || column.type.kind === "text"),
     configuredKey: named(columnIndex, settings.Key, entry),
+    createdDate: one(settings.CreatedDateColumn),
+    updatedDate: one(settings.UpdatedDateColumn),
     readOnly: entry.kind === "m" || settings.ReadOnly === true,
     rowByRow: settings.RowByRow === true,
   };

@@ -23,6 +23,8 @@ export const classFields = z.strictObject({
   Key: commaList(name).optional(),
   SearchColumns: commaList(name).optional(),
   HiddenColumns: commaList(name).optional(),
+  CreatedDateColumn: name.optional(),
+  UpdatedDateColumn: name.optional(),
   ReadOnly: flag.optional(),
   RowByRow: flag.optional(),
 });

@@ -31,6 +31,7 @@ export function asSetFailure(error: unknown, binding: WriteBinding, drafts: read
 }
 
 const keyHint = "A trigger may change the key, or a policy may hide that record from this role.";
+const expressionHint = "A record has this key in another spelling, such as another case. Spell it as it is stored.";
 
 /** Whether a record exists with the very key that found none. */
 function isOnKey(
@@ -57,7 +58,14 @@ async function explain(
   const constrained = fromTrigger ? [] : (named ?? target.constraintColumns.get(error.constraint ?? "") ?? []);
   const unreadable = constrained.length > 0 || fromTrigger ? undefined : await findUnreadable(binding, drafts, session);
   const draft = unreadable?.draft ?? (drafts.length === 1 ? drafts[0] : undefined);
-  const hint = error.hint ?? (!fromTrigger && isOnKey(error, binding, drafts) ? keyHint : undefined);
+  const index = target.indexes.find(({ name }) => name === error.constraint);
+  const hint =
+    error.hint ??
+    (!fromTrigger && isOnKey(error, binding, drafts)
+      ? index?.keyColumns.includes(undefined)
+        ? expressionHint
+        : keyHint
+      : undefined);
   const { code, message, detail } = error;
   return describeRefusal(
     { code, message, detail, hint, fromTrigger },
@@ -91,8 +99,18 @@ export function describeRefusal(
       : `${fromTrigger ? "A trigger or function" : "PostgreSQL"} refused it: ${databaseMessage(refusal)}`;
   return new RowgateError("record_refused", {
     message: `${places.length > 0 ? places.join("; ") : name}: ${reason}`,
-    hint: hint ?? (fromTrigger ? undefined : remedies[code]),
+    hint:
+      hint ??
+      (fromTrigger ? undefined : (code === notNullViolation && missingValueHint(columns[0], draft)) || remedies[code]),
   });
+}
+
+function missingValueHint(column: Column | undefined, draft: Draft | undefined): string | undefined {
+  const value = column && draft?.values[column.position];
+  if (value === null && draft?.matched)
+    return "Give it a value, or keep the stored one with the template's Blank: Keep.";
+  if (value !== undefined || !column?.type.kind.startsWith("timestamp")) return undefined;
+  return "Give it a value, or have Rowgate set it, with the class setting CreatedDateColumn or UpdatedDateColumn.";
 }
 
 function describePlace({ columns, lookups }: WriteBinding, column: Column, draft: Draft | undefined): string {

@@ -20,6 +20,9 @@ export async function insertRecords(
   extras: readonly Column[],
   context: CallContext,
 ): Promise<void> {
+  const now = new Date().toISOString();
+  for (const column of context.isUndo ? [] : [target.createdDate, target.updatedDate])
+    if (column) for (const { values } of drafts) values[column.position] ??= now;
   const given = target.columns.filter((column) => !column.computed && drafts.some((draft) => isSet(draft, column)));
   // A default that cannot stand in a CASE is had only by leaving its column out, which takes a statement for each mix.
   const awkward = given.filter((column) => column.hasDefault && column.defaultSql === undefined);

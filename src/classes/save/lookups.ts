@@ -95,7 +95,7 @@ export function lookupProblem(
         parameter,
         text,
         `matches no ${source.name}.${by.name} exactly`,
-        `Correct it, or add that ${source.name} first.`,
+        `Correct it, or add it to ${source.name} first.`,
       )
     : badValue(
         parameter,

@@ -95,7 +95,10 @@ function updateSql(
   context: CallContext,
 ): string {
   const place = staged.place();
-  const changes = given.map((change) => ({ ...change, flag: `rowgate_differs_${change.column.position}` }));
+  const changes = [...given, ...updatedDateChange(target, given, staged, context)].map((change) => ({
+    ...change,
+    flag: `rowgate_differs_${change.column.position}`,
+  }));
   const earlierValues = changes.map(
     ({ column, differs }) => `case when ${differs} then ${memberSql(column, staged.bindings)} end`,
   );
@@ -113,7 +116,7 @@ function updateSql(
         ${jsonObjectSql(earlierValues)} as rowgate_before, ${earlierStampSql(target, context)} as rowgate_earlier
         ${probed("rowgate_was")}
       from ${staged.sql} join ${target.relation} t on ${joins}
-      where ${changes.map(({ differs }) => differs).join(" or ")}
+      where ${given.map(({ differs }) => differs).join(" or ")}
       ${target.isView || target.hasRowSecurity ? "" : "for no key update of t"}),
     changed as (
       update ${target.relation} t set ${assignments.join(", ")} from changing s where ${joins}
@@ -122,6 +125,17 @@ function updateSql(
     select rowgate_place, rowgate_written, rowgate_before, rowgate_after, rowgate_stamp, rowgate_earlier
       ${probeNames("rowgate_was")} ${probeNames("rowgate_is")}
     from changing full join changed using (rowgate_place)`;
+}
+
+/** It goes with any other change, and is none by itself. */
+function updatedDateChange(
+  { updatedDate: column }: ClassDefinition,
+  given: readonly ColumnChange[],
+  { bindings }: StagedRows,
+  { isUndo }: CallContext,
+): ColumnChange[] {
+  if (!column || isUndo || given.some((change) => change.column === column)) return [];
+  return [{ column, value: `${bindings.bind(new Date().toISOString())}::text::${column.castType}`, differs: "true" }];
 }
 
 /** Text is compared byte by byte, so a change of case counts in any collation. A stored `''` is as blank as NULL. */

@@ -4,7 +4,7 @@ import { writtenColumn } from "../../classes/save/bind-write.js";
 import type { CallContext } from "../../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../../errors.js";
 import { type CallPlan, planSignature, type RowSource, usedColumns } from "../../runs/call-plan.js";
-import { listNames, NameIndex } from "../../signatures/names.js";
+import { listNames, looseName, NameIndex } from "../../signatures/names.js";
 import { ambiguityOf } from "../../values/convention.js";
 import type { PlanRequest } from "../import-engine.js";
 import { rowSourceOf } from "../import-engine.js";
@@ -85,11 +85,22 @@ async function findClass(name: string, request: PlanRequest, rows: RowSource, co
     });
   }
   if ((await runtime.dispatcher.operationsOf(name, context)).names.length > 0) return found?.objectName ?? name;
-  if (request.create) return (await createTable(name, request, rows, context)).objectName;
+  const unexposed = await catalogue.findUnexposed(name);
+  if (request.create && !(unexposed && name.includes("."))) {
+    const plurals = (one: string): string[] => [`${one}s`, `${one}es`, one.replace(/y$/, "ies")];
+    const isAlike = (other: string): boolean =>
+      plurals(looseName(name)).includes(other) || plurals(other).includes(looseName(name));
+    const alike =
+      unexposed ??
+      (await catalogue.entries()).find(({ table, builtIn }) => !builtIn && isAlike(looseName(table)))?.table;
+    if (alike)
+      request.warn(`${quoteValue(name)} is made as a new table, beside ${quoteValue(alike)}, which exists already.`);
+    return (await createTable(name, request, rows, context)).objectName;
+  }
   const { message, hint } = await catalogue.unknownClass(name);
   throw new RowgateError("unknown_class", {
     message,
-    hint: `${hint} Name the table with --class, or add --create to make it.`,
+    hint: unexposed ? hint : `${hint} Name the table with --class, or add --create to make it.`,
   });
 }
 
