@@ -3,7 +3,7 @@ import { buffer } from "node:stream/consumers";
 import { RowgateError } from "../errors.js";
 import { cachedSource } from "../formats/cached-source.js";
 import type { ByteSource } from "../formats/file-format.js";
-import { folderEntry } from "../repositories/mount/mount-repository.js";
+import { folderEntry } from "../repositories/folder-entry.js";
 import type { FileEntry } from "../repositories/repository.js";
 import type { AccountTree } from "./account-tree.js";
 import { IncomingFile } from "./incoming-file.js";

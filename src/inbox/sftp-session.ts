@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import ssh2, { type SFTPWrapper } from "ssh2";
 import { describeError, RowgateError } from "../errors.js";
 import type { ByteSource } from "../formats/file-format.js";
-import { folderEntry } from "../repositories/mount/mount-repository.js";
+import { folderEntry } from "../repositories/folder-entry.js";
 import type { FileEntry } from "../repositories/repository.js";
 import { repositoryPath } from "../repositories/repository-path.js";
 import type { AccountTree } from "./account-tree.js";

@@ -6,8 +6,9 @@ import type { Session } from "../database/session.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { blockSize } from "../formats/byte-source.js";
 import { text } from "../templates/field-types.js";
-import type { FileEntry, Repository, RepositoryType } from "./repository.js";
-import { repositoryPath } from "./repository-path.js";
+import { folderEntry } from "./folder-entry.js";
+import type { ByteRange, FileEntry, Repository, RepositoryType } from "./repository.js";
+import { encodePath, repositoryPath, underRoot } from "./repository-path.js";
 
 const fields = z.strictObject({ Root: text.default("/") });
 
@@ -42,11 +43,11 @@ class DatabaseRepository implements Repository {
 
   constructor(database: Database, root: string) {
     this.#database = database;
-    this.#root = root === "/" ? "" : root;
+    this.#root = root;
   }
 
   locate(path: string): string {
-    return `database:${this.#whole(path).split("/").map(encodeURIComponent).join("/")}`;
+    return `database:${encodePath(this.#whole(path))}`;
   }
 
   async *list(folder: string, signal: AbortSignal): AsyncIterable<FileEntry> {
@@ -69,15 +70,11 @@ class DatabaseRepository implements Repository {
     const [row] = await this.#use(signal, (session) =>
       session.query<FileRow>(sql, [whole, `${whole.replace(/\/$/, "")}/`]),
     );
-    if (!row && repositoryPath(path) === "/") return { path: "/", kind: "folder", size: 0, modified: undefined };
+    if (!row && repositoryPath(path) === "/") return folderEntry("/");
     return row && toEntry(row, repositoryPath(path), row.path === whole);
   }
 
-  async *read(
-    path: string,
-    { start, end = Infinity }: { start: number; end?: number | undefined },
-    signal: AbortSignal,
-  ): AsyncIterable<Uint8Array> {
+  async *read(path: string, { start, end = Infinity }: ByteRange, signal: AbortSignal): AsyncIterable<Uint8Array> {
     const { id, size } = await this.#use(signal, (session) => this.#find(path, session));
     const stop = Math.min(end, Number(size));
     for (let at = start; at < stop; at += blockSize - (at % blockSize)) {
@@ -147,14 +144,12 @@ class DatabaseRepository implements Repository {
   }
 
   #whole(path: string): string {
-    return repositoryPath(this.#root + repositoryPath(path));
+    return underRoot(this.#root, path);
   }
 }
 
 function toEntry({ size, modified, version }: FileRow, path: string, isFile: boolean): FileEntry {
-  return isFile
-    ? { path, kind: "file", size: Number(size), modified, version }
-    : { path, kind: "folder", size: 0, modified: undefined };
+  return isFile ? { path, kind: "file", size: Number(size), modified, version } : folderEntry(path);
 }
 
 function notFound(kind: string, path: string): RowgateError {

@@ -1,9 +1,6 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { RowgateError } from "../errors.js";
 import type { FileEntry, Repository } from "./repository.js";
-
-/** The milliseconds before each further try that follows one with no progress. */
-const retryDelays = [50, 250, 1000];
+import { waitToRetry } from "./retries.js";
 
 /** The file is no longer the one that was listed, so what was read of it must be thrown away. */
 export class FileChanged extends RowgateError {
@@ -27,6 +24,7 @@ export async function* readWhole(
 ): AsyncIterable<Uint8Array> {
   const location = repository.locate(entry.path);
   let received = 0;
+  /** Since the last bytes arrived. */
   let failures = 0;
 
   async function confirmUnchanged(): Promise<void> {
@@ -58,10 +56,7 @@ export async function* readWhole(
         hint: "Try again later.",
       });
     } catch (error) {
-      const delay = retryDelays[failures++];
-      if (delay === undefined || !(error instanceof RowgateError && error.code === "repository_unavailable"))
-        throw error;
-      await sleep(delay, undefined, { signal }).catch(() => signal.throwIfAborted());
+      await waitToRetry(error, failures++, signal);
     }
   }
 }

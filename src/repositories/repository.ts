@@ -11,6 +11,12 @@ export interface FileEntry {
   readonly version?: string | undefined;
 }
 
+/** The bytes from `start`, up to `end` or the end of the file. */
+export interface ByteRange {
+  readonly start: number;
+  readonly end?: number | undefined;
+}
+
 /**
  * A tree of files. Paths are from its root, and neither a path nor a link leads out of it. Calls may overlap. Each one
  * connects if it must, ends when `signal` fires or the far end stalls, and fails with a `RowgateError` that says which of
@@ -22,12 +28,8 @@ export interface Repository {
   /** Yields each entry of one folder once, in no set order. A listed file may still be growing. A missing folder is an error. */
   list(folder: string, signal: AbortSignal): AsyncIterable<FileEntry>;
   stat(path: string, signal: AbortSignal): Promise<FileEntry | undefined>;
-  /** The bytes from `start`, up to `end` or the end of the file. */
-  read(
-    path: string,
-    range: { readonly start: number; readonly end?: number | undefined },
-    signal: AbortSignal,
-  ): AsyncIterable<Uint8Array>;
+
+  read(path: string, range: ByteRange, signal: AbortSignal): AsyncIterable<Uint8Array>;
   /** Makes missing folders, replaces any file there, and keeps `modified` where it can. */
   write(
     path: string,

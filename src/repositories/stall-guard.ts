@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { RowgateError } from "../errors.js";
+import { secondsInDay } from "../values/dates/calendar.js";
 
 const defaultSeconds = 60;
-const secondsInDay = 86_400;
 
 /** A FileObject's `Timeout`. */
 export const timeoutField = z.coerce
@@ -123,3 +123,6 @@ interface Clock {
   /** Fires once the wait has been given up. */
   readonly ended: AbortSignal;
 }
+
+/** Content may come as slowly as it likes, but the wait for it ends with the signal. */
+export const contentGuard = new StallGuard("The source of the file", secondsInDay);

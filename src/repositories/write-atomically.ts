@@ -1,16 +1,15 @@
 import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { RowgateError } from "../errors.js";
 import type { Repository } from "./repository.js";
 import { repositoryPath } from "./repository-path.js";
+import { withRetries } from "./retries.js";
 
 export interface WriteOptions {
   readonly modified?: number | undefined;
   readonly ifExists: "Rename" | "Overwrite" | "Skip" | "Fail";
 }
 
-const retryDelays = [50, 250, 1000];
 const cleanUpMilliseconds = 10_000;
 
 /**
@@ -98,19 +97,6 @@ function renameOnce(repository: Repository, from: string, to: string, size: numb
       isRetry && !(await repository.stat(from, signal)) && (await repository.stat(to, signal))?.size === size;
     if (!isDone) await repository.rename(from, to, signal);
   }, signal);
-}
-
-async function withRetries<Result>(work: (isRetry: boolean) => Promise<Result>, signal: AbortSignal): Promise<Result> {
-  for (let failures = 0; ; failures++) {
-    try {
-      return await work(failures > 0);
-    } catch (error) {
-      const delay = retryDelays[failures];
-      if (delay === undefined || !(error instanceof RowgateError && error.code === "repository_unavailable"))
-        throw error;
-      await sleep(delay, undefined, { signal }).catch(() => signal.throwIfAborted());
-    }
-  }
 }
 
 const lastTurns = new Map<string, Promise<unknown>>();

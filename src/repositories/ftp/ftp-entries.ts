@@ -1,18 +1,22 @@
 import { posix } from "node:path";
+import { folderEntry } from "../folder-entry.js";
 import type { FileEntry } from "../repository.js";
+import { isAddressable } from "../repository-path.js";
 import type { FtpConnection } from "./ftp-connection.js";
 import { decodeName } from "./ftp-names.js";
 import { parseFtpTime } from "./parse-listing.js";
 import { type FoundName, readFolder } from "./read-folder.js";
 
-const unfitForPath = /^\.?$|(^|\\)\.\.(\\|$)|[/\0\r\n]/;
-
 /** The files and folders in the current folder, which is `folder` in the repository and `serverFolder` on the server. */
-export async function listNames(connection: FtpConnection, folder: string, serverFolder: string): Promise<FoundName[]> {
+export async function listFolderNames(
+  connection: FtpConnection,
+  folder: string,
+  serverFolder: string,
+): Promise<FoundName[]> {
   const byName = new Map<string, FoundName>();
   for (const listed of await readFolder(connection)) {
     const name = decodeName(listed.spelling, connection.server.settings.Encoding);
-    if (listed.kind === "other" || unfitForPath.test(name)) continue;
+    if (listed.kind === "other" || !isAddressable(name)) continue;
     // Of two spellings of one name UTF-8 wins, as it does in `findName`.
     if (byName.has(name) && name === listed.spelling) continue;
     byName.set(name, {
@@ -40,5 +44,5 @@ export async function withTimes(connection: FtpConnection, names: readonly Found
 
 /** Servers disagree with themselves about the size and time of a folder, so it has neither. */
 export function toEntry({ path, kind, size, modified }: FoundName): FileEntry {
-  return kind === "file" ? { path, kind, size, modified } : { path, kind: "folder", size: 0, modified: undefined };
+  return kind === "file" ? { path, kind, size, modified } : folderEntry(path);
 }

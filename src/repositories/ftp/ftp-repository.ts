@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import { quoteValue, RowgateError } from "../../errors.js";
-import type { FileEntry, Repository } from "../repository.js";
-import { repositoryPath } from "../repository-path.js";
-import { StallGuard } from "../stall-guard.js";
+import type { ByteRange, FileEntry, Repository } from "../repository.js";
+import { encodePath, repositoryPath } from "../repository-path.js";
+import { contentGuard } from "../stall-guard.js";
 import { enterFolder, missing, newPath } from "./enter-folder.js";
 import { type FtpConnection, isRefusal } from "./ftp-connection.js";
-import { lacksTime, listNames, toEntry, withTimes } from "./ftp-entries.js";
+import { lacksTime, listFolderNames, toEntry, withTimes } from "./ftp-entries.js";
 import { FtpPool } from "./ftp-pool.js";
 import { FtpServer } from "./ftp-server.js";
 import { FtpTransfer } from "./ftp-transfer.js";
@@ -16,8 +16,6 @@ import { type FoundName, findName } from "./read-folder.js";
 /** Without MLSD each file's time costs a round trip, so batches of names go to a few connections at once. */
 const namesPerBatch = 200;
 const batchesAtOnce = 3;
-/** Content may come as slowly as it likes, but the wait for it ends with the signal. */
-const contentGuard = new StallGuard("The source of the file", 86_400);
 
 export class FtpRepository implements Repository {
   private readonly server: FtpServer;
@@ -30,7 +28,7 @@ export class FtpRepository implements Repository {
 
   locate(path: string): string {
     const { Security, User } = this.settings;
-    const escaped = this.server.fromTop(path).split("/").map(encodeURIComponent).join("/");
+    const escaped = encodePath(this.server.fromTop(path));
     // Turning TLS on for the same port does not make the files new ones.
     return `${Security === "Implicit" ? "ftps" : "ftp"}://${encodeURIComponent(User)}@${this.server.address}${escaped}`;
   }
@@ -41,7 +39,7 @@ export class FtpRepository implements Repository {
     const names = await this.use(doing, signal, async (connection) => {
       const entered = await enterFolder(connection, folder);
       if (entered === undefined) throw missing(connection, "folder", folder);
-      return listNames(connection, folder, entered);
+      return listFolderNames(connection, folder, entered);
     });
     // No connection is held while the caller has an entry, since it may well make other calls.
     while (names.length > 0) {
@@ -66,7 +64,7 @@ export class FtpRepository implements Repository {
 
   async *read(
     given: string,
-    { start, end = Number.POSITIVE_INFINITY }: { start: number; end?: number | undefined },
+    { start, end = Number.POSITIVE_INFINITY }: ByteRange,
     signal: AbortSignal,
   ): AsyncIterable<Uint8Array> {
     const path = repositoryPath(given);

@@ -2,7 +2,7 @@ import { isIPv6 } from "node:net";
 import { FTPError } from "basic-ftp";
 import { RowgateError } from "../../errors.js";
 import { TlsClient, tlsFault, UntrustedServerError } from "../../tls/tls-client.js";
-import { repositoryPath } from "../repository-path.js";
+import { repositoryPath, underRoot } from "../repository-path.js";
 import { StallGuard } from "../stall-guard.js";
 import { decodeName } from "./ftp-names.js";
 import type { FtpSettings } from "./ftp-type.js";
@@ -27,7 +27,7 @@ export class FtpServer {
 
   /** A path of the repository, with Root before it. */
   fromTop(path: string): string {
-    return repositoryPath(`${this.root}${repositoryPath(path)}`);
+    return underRoot(this.root, path);
   }
 
   /** A reply, fit for a message. Some servers repeat the command that they refuse, password and all. */

@@ -1,4 +1,5 @@
 import { RowgateError } from "../../errors.js";
+import { missing, refused } from "../repository-errors.js";
 
 const refusals: Record<string, string> = {
   EACCES: "permission was denied",
@@ -27,17 +28,6 @@ export function isMissing(error: unknown): boolean {
 /** For `catch`: nothing there is no error. */
 export function ignoreMissing(error: unknown): undefined {
   if (!isMissing(error)) throw error;
-}
-
-export function missing(kind: "file" | "folder", location: string): RowgateError {
-  return new RowgateError("not_found", {
-    message: `There is no ${kind} ${location}.`,
-    hint: "Check the path, and the FileObject's Root.",
-  });
-}
-
-export function refused(location: string, reason: string, cause?: unknown): RowgateError {
-  return new RowgateError("repository_refused", { message: `${location} cannot be used: ${reason}.`, cause });
 }
 
 /** A file system's error as a repository's. Any other is returned as it is. */

@@ -1,11 +1,11 @@
 import { constants, type Stats } from "node:fs";
 import { lstat, mkdir, open, readdir, realpath, rename, unlink, writeFile } from "node:fs/promises";
 import { posix, resolve } from "node:path";
-import type { FileEntry, Repository } from "../repository.js";
-import { repositoryPath } from "../repository-path.js";
+import type { ByteRange, FileEntry, Repository } from "../repository.js";
+import { missing, refused } from "../repository-errors.js";
+import { isAddressable, repositoryPath } from "../repository-path.js";
 import { StallGuard } from "../stall-guard.js";
-import { isAddressable } from "./is-addressable.js";
-import { explainLocalError, ignoreMissing, missing, refused } from "./local-errors.js";
+import { explainLocalError, ignoreMissing } from "./local-errors.js";
 import { childOf, decodeName, LocalRoot } from "./local-root.js";
 
 const chunkBytes = 256 * 1024;
@@ -47,7 +47,7 @@ export class LocalRepository implements Repository {
     return this.#attempt("file", path, describe, signal);
   }
 
-  async *read(path: string, range: { start: number; end?: number | undefined }, signal: AbortSignal) {
+  async *read(path: string, range: ByteRange, signal: AbortSignal) {
     try {
       yield* this.#guard.read(this.#chunks(path, range.start, range.end ?? Number.POSITIVE_INFINITY), signal);
     } catch (error) {
@@ -113,7 +113,7 @@ export class LocalRepository implements Repository {
   async #describeChild(folder: string, folderPlace: Buffer, name: Buffer): Promise<FileEntry | undefined> {
     const path = `${folder}/${decodeName(name)}`;
     const place = childOf(folderPlace, name);
-    const stats = isAddressable(path) ? await lstat(place).catch(ignoreMissing) : undefined;
+    const stats = isAddressable(decodeName(name)) ? await lstat(place).catch(ignoreMissing) : undefined;
     if (!stats?.isSymbolicLink()) return entryOf(path, stats);
     const target = await this.#root.follow(place);
     return target && entryOf(path, await lstat(target).catch(ignoreMissing));

@@ -2,8 +2,9 @@ import { isUtf8 } from "node:buffer";
 import { lstat, realpath } from "node:fs/promises";
 import { join, sep } from "node:path";
 import { pathToFileURL } from "node:url";
+import { missing, refused } from "../repository-errors.js";
 import { repositoryPath } from "../repository-path.js";
-import { ignoreMissing, isMissing, missing, refused } from "./local-errors.js";
+import { ignoreMissing, isMissing } from "./local-errors.js";
 
 /* Paths on the disk are bytes, since a partner's file name need not be UTF-8. One that is not is read as Latin-1. */
 

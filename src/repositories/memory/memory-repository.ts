@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { posix } from "node:path";
 import { RowgateError } from "../../errors.js";
-import type { FileEntry, Repository } from "../repository.js";
+import type { ByteRange, FileEntry, Repository } from "../repository.js";
+import { missing } from "../repository-errors.js";
 import { repositoryPath } from "../repository-path.js";
 import { StallGuard } from "../stall-guard.js";
 
@@ -43,7 +44,7 @@ export class MemoryRepository implements Repository {
     return stored && entryOf(repositoryPath(path), stored);
   }
 
-  async *read(path: string, range: { start: number; end?: number | undefined }, signal: AbortSignal) {
+  async *read(path: string, range: ByteRange, signal: AbortSignal) {
     signal.throwIfAborted();
     const bytes = this.#tree.get(repositoryPath(path))?.bytes?.subarray(range.start, range.end);
     if (!bytes) throw this.#missing("file", path);
@@ -94,7 +95,7 @@ export class MemoryRepository implements Repository {
   }
 
   #missing(kind: FileEntry["kind"], path: string): RowgateError {
-    return new RowgateError("not_found", { message: `There is no ${kind} ${this.locate(path)}.` });
+    return missing(kind, this.locate(path), "Check the path.");
   }
 }
 
@@ -102,6 +103,7 @@ function entryOf(path: string, { kind, size, modified, version }: Stored): FileE
   return { path, kind, size, modified, version };
 }
 
+/** Copies each chunk, since the source may fill its buffer again. */
 async function gather(content: AsyncIterable<Uint8Array>): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for await (const chunk of content) chunks.push(Buffer.from(chunk));

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { quoteValue, RowgateError } from "../../errors.js";
-import type { FileEntry, Repository } from "../repository.js";
+import { folderEntry } from "../folder-entry.js";
+import type { ByteRange, FileEntry, Repository } from "../repository.js";
 import { repositoryPath } from "../repository-path.js";
 
 export interface Mount {
@@ -19,8 +20,6 @@ export const isWithin = (path: string, folder: string): boolean =>
 export function mountOf<T extends { readonly path: string }>(path: string, mounts: readonly T[]): T | undefined {
   return mounts.filter((mount) => isWithin(path, mount.path)).sort((a, b) => b.path.length - a.path.length)[0];
 }
-
-export const folderEntry = (path: string): FileEntry => ({ path, kind: "folder", size: 0, modified: undefined });
 
 /** Joins repositories into one tree. A mount's own folder, and those above it, always exist and cannot be changed. */
 export class MountRepository implements Repository {
@@ -62,7 +61,7 @@ export class MountRepository implements Repository {
     return entry && { ...entry, path };
   }
 
-  async *read(path: string, range: Parameters<Repository["read"]>[1], signal: AbortSignal): AsyncIterable<Uint8Array> {
+  async *read(path: string, range: ByteRange, signal: AbortSignal): AsyncIterable<Uint8Array> {
     const found = this.#find(path);
     if (!found) throw notFound(path);
     yield* found.mount.repository.read(found.inner, range, signal);

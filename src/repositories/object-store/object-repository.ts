@@ -1,8 +1,9 @@
 import { posix } from "node:path";
 import { quoteValue, RowgateError } from "../../errors.js";
-import type { FileEntry, Repository } from "../repository.js";
-import { repositoryPath } from "../repository-path.js";
-import { StallGuard } from "../stall-guard.js";
+import { folderEntry } from "../folder-entry.js";
+import type { ByteRange, FileEntry, Repository } from "../repository.js";
+import { encodePath, isAddressable, repositoryPath, underRoot } from "../repository-path.js";
+import { contentGuard, StallGuard } from "../stall-guard.js";
 import { inParts } from "./in-parts.js";
 import type { ObjectStore, PartedUpload, StoredObject } from "./object-store.js";
 
@@ -13,9 +14,6 @@ const partBytes = 8 * mebibyte;
 const largestCopyBytes = 1024 * mebibyte;
 const copiedBytesPerTimeout = 128 * mebibyte;
 const pageSize = 1000;
-const unfitForPath = /^\.?$|(^|\\)\.\.(\\|$)|[/\0\r\n]/;
-/** Content may come as slowly as it likes, but the wait for it ends with the signal. */
-const contentGuard = new StallGuard("The source of the file", 86_400);
 
 /** A tree of files over flat keys. A folder is only the start of some keys, so a missing one is an empty one. */
 export class ObjectRepository implements Repository {
@@ -29,7 +27,7 @@ export class ObjectRepository implements Repository {
   }
 
   locate(path: string): string {
-    return `${this.store.url}/${this.key(path).split("/").map(encodeURIComponent).join("/")}`;
+    return `${this.store.url}/${encodePath(this.key(path))}`;
   }
 
   async *list(given: string, signal: AbortSignal): AsyncIterable<FileEntry> {
@@ -42,11 +40,11 @@ export class ObjectRepository implements Repository {
       );
       for (const object of page.objects) {
         const name = object.key.slice(prefix.length);
-        if (!unfitForPath.test(name)) yield fileEntry(posix.join(folder, name), object);
+        if (isAddressable(name)) yield fileEntry(posix.join(folder, name), object);
       }
       for (const each of page.prefixes) {
         const name = each.slice(prefix.length, -1);
-        if (!unfitForPath.test(name)) yield folderEntry(posix.join(folder, name));
+        if (isAddressable(name)) yield folderEntry(posix.join(folder, name));
       }
       from = page.next;
     } while (from);
@@ -63,11 +61,7 @@ export class ObjectRepository implements Repository {
     return path === "/" || page.objects.length + page.prefixes.length > 0 ? folderEntry(path) : undefined;
   }
 
-  async *read(
-    path: string,
-    { start, end }: { start: number; end?: number | undefined },
-    signal: AbortSignal,
-  ): AsyncIterable<Uint8Array> {
+  async *read(path: string, { start, end }: ByteRange, signal: AbortSignal): AsyncIterable<Uint8Array> {
     const key = this.fileKey(path);
     const ending = new AbortController();
     const guard = new StallGuard(this.store.title, this.settings.Timeout);
@@ -189,7 +183,7 @@ export class ObjectRepository implements Repository {
   }
 
   private key(path: string): string {
-    return repositoryPath(`${this.root}${repositoryPath(path)}`).slice(1);
+    return underRoot(this.root, path).slice(1);
   }
 
   /** A request with no key would be about the whole bucket. */
@@ -211,8 +205,4 @@ export class ObjectRepository implements Repository {
 function fileEntry(path: string, { size, modified, etag }: StoredObject): FileEntry {
   const seconds = modified && Math.floor(modified.getTime() / 1000);
   return { path, kind: "file", size, modified: seconds && seconds * 1000, version: etag?.replaceAll('"', "") };
-}
-
-function folderEntry(path: string): FileEntry {
-  return { path, kind: "folder", size: 0, modified: undefined };
 }

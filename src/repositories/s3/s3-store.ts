@@ -17,6 +17,7 @@ import {
 import { quoteValue, RowgateError } from "../../errors.js";
 import { explainStatus } from "../object-store/explain-status.js";
 import type { ObjectPage, ObjectStore, PartedUpload, StoredObject } from "../object-store/object-store.js";
+import { encodePath } from "../repository-path.js";
 import type { S3Settings } from "./s3-type.js";
 
 export class S3Store implements ObjectStore {
@@ -104,7 +105,7 @@ export class S3Store implements ObjectStore {
   }
 
   async copy(from: string, to: string, abortSignal: AbortSignal): Promise<void> {
-    const CopySource = `${this.bucket}/${from.split("/").map(encodeURIComponent).join("/")}`;
+    const CopySource = `${this.bucket}/${encodePath(from)}`;
     await this.client.send(new CopyObjectCommand({ ...this.at(to), CopySource }), { abortSignal });
   }
 

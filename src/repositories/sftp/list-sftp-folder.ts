@@ -1,9 +1,8 @@
 import { constants } from "node:fs";
 import { posix } from "node:path";
 import type { FileEntryWithStats, Stats } from "ssh2";
-import { isAddressable } from "../local/is-addressable.js";
 import type { FileEntry } from "../repository.js";
-import { repositoryPath } from "../repository-path.js";
+import { isAddressable, repositoryPath } from "../repository-path.js";
 import { ignoreRefusal, statuses } from "./sftp-errors.js";
 import type { SftpTree } from "./sftp-tree.js";
 
@@ -16,7 +15,7 @@ export async function* listSftpFolder(
 ): AsyncIterable<FileEntry> {
   const { session } = tree;
   const describe = async ({ filename, attrs }: FileEntryWithStats) => {
-    if (filename.includes("/") || !isAddressable(filename)) return undefined;
+    if (!isAddressable(filename)) return undefined;
     const child = posix.join(place, filename);
     // Every attribute is optional in a listing.
     const isComplete = attrs.mode !== undefined && attrs.size !== undefined;

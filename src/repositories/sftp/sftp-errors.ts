@@ -1,4 +1,5 @@
 import { quoteValue, RowgateError } from "../../errors.js";
+import { missing, refused } from "../repository-errors.js";
 
 export const statuses = { endOfFile: 1, noSuchFile: 2, permissionDenied: 3, unsupported: 8 } as const;
 
@@ -19,24 +20,16 @@ export function ignoreRefusal(status?: number): (error: unknown) => undefined {
   };
 }
 
-export function missing(kind: "file" | "folder", location: string): RowgateError {
+export function missingOnServer(kind: "file" | "folder", location: string): RowgateError {
   const hasLostBytes = location.includes(encodeURIComponent("\uFFFD"));
-  return new RowgateError("not_found", {
-    message: `There is no ${kind} ${location}.`,
-    hint: hasLostBytes
-      ? "Its name is not in UTF-8, so it cannot be asked for. Rename it on the server."
-      : "Check the path, and the FileObject's Root.",
-  });
-}
-
-export function refused(location: string, reason: string): RowgateError {
-  return new RowgateError("repository_refused", { message: `${location} cannot be used: ${reason}.` });
+  if (!hasLostBytes) return missing(kind, location);
+  return missing(kind, location, "Its name is not in UTF-8, so it cannot be asked for. Rename it on the server.");
 }
 
 /** A server's refusal as a repository's error. Any other is returned as it is. */
 export function explainRefusal(error: unknown, kind: "file" | "folder", location: string): unknown {
   if (!(error instanceof SftpRefusal)) return error;
-  if (error.status === statuses.noSuchFile) return missing(kind, location);
+  if (error.status === statuses.noSuchFile) return missingOnServer(kind, location);
   if (error.status === statuses.permissionDenied) return refused(location, "permission was denied");
   return refused(location, `the server said ${quoteValue(error.message)}`);
 }

@@ -1,11 +1,12 @@
 import { posix } from "node:path";
 import type { ParsedKey } from "ssh2";
-import type { FileEntry, Repository, RepositoryHost } from "../repository.js";
+import type { ByteRange, FileEntry, Repository, RepositoryHost } from "../repository.js";
+import { refused } from "../repository-errors.js";
 import { repositoryPath } from "../repository-path.js";
 import { StallGuard } from "../stall-guard.js";
 import { connectSftp, serverOf } from "./connect-sftp.js";
 import { entryOf, listSftpFolder } from "./list-sftp-folder.js";
-import { explainRefusal, ignoreRefusal, linkLost, missing, refused, statuses } from "./sftp-errors.js";
+import { explainRefusal, ignoreRefusal, linkLost, missingOnServer, statuses } from "./sftp-errors.js";
 import { download, upload } from "./sftp-transfers.js";
 import { SftpTree } from "./sftp-tree.js";
 import type { SftpSettings } from "./sftp-type.js";
@@ -41,7 +42,7 @@ export class SftpRepository implements Repository {
     try {
       const tree = await this.#connect(signal);
       const { place, stats } = await tree.find(folder, signal);
-      if (!stats || stats.isFile()) throw missing("folder", location);
+      if (!stats || stats.isFile()) throw missingOnServer("folder", location);
       yield* listSftpFolder(tree, folder, place, signal);
     } catch (error) {
       throw explainRefusal(error, "folder", location);
@@ -52,12 +53,12 @@ export class SftpRepository implements Repository {
     return this.#attempt(path, signal, async (tree) => entryOf(path, (await tree.find(path, signal)).stats));
   }
 
-  async *read(path: string, range: { start: number; end?: number | undefined }, signal: AbortSignal) {
+  async *read(path: string, range: ByteRange, signal: AbortSignal) {
     const location = this.locate(path);
     try {
       const tree = await this.#connect(signal);
       const { place, stats } = await tree.find(path, signal);
-      if (entryOf(path, stats)?.kind !== "file") throw missing("file", location);
+      if (entryOf(path, stats)?.kind !== "file") throw missingOnServer("file", location);
       yield* download(tree.session, place, range, signal);
     } catch (error) {
       throw explainRefusal(error, "file", location);
@@ -77,7 +78,7 @@ export class SftpRepository implements Repository {
     const destination = this.locate(to);
     await this.#attempt(from, signal, async (tree) => {
       const [source, target] = await Promise.all([tree.find(from, signal, "keep"), tree.find(to, signal, "keep")]);
-      if (!source.stats || source.stats.isDirectory()) throw missing("file", this.locate(from));
+      if (!source.stats || source.stats.isDirectory()) throw missingOnServer("file", this.locate(from));
       if (target.stats?.isDirectory()) throw refused(destination, "it is a folder");
       if (source.place === target.place) return;
       if (!target.stats) await this.#attempt(to, signal, () => tree.makeFolderFor(to, signal));

@@ -1,3 +1,4 @@
+import type { ByteRange } from "../repository.js";
 import { ignoreRefusal } from "./sftp-errors.js";
 import type { SftpSession } from "./sftp-session.js";
 
@@ -10,7 +11,7 @@ const mostInFlight = 64;
 export async function* download(
   session: SftpSession,
   place: string,
-  { start, end = Number.POSITIVE_INFINITY }: { start: number; end?: number | undefined },
+  { start, end = Number.POSITIVE_INFINITY }: ByteRange,
   signal: AbortSignal,
 ): AsyncIterable<Uint8Array> {
   const handle = await session.open((channel, done) => channel.open(place, "r", done), signal);

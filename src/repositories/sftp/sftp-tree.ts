@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
 import type { Stats } from "ssh2";
+import { refused } from "../repository-errors.js";
 import { repositoryPath } from "../repository-path.js";
-import { ignoreRefusal, missing, refused, SftpRefusal, statuses } from "./sftp-errors.js";
+import { ignoreRefusal, missingOnServer, SftpRefusal, statuses } from "./sftp-errors.js";
 import type { SftpSession } from "./sftp-session.js";
 
 export interface Found {
@@ -112,7 +113,7 @@ export class SftpTree {
     if (this.#root) return this.#root;
     const place = await this.#realPath(this.#rootSetting, signal).catch(ignoreRefusal(statuses.noSuchFile));
     const stats = place === undefined ? undefined : await this.inspect(place, signal);
-    if (place === undefined || !stats || stats.isFile()) throw missing("folder", this.#locate("/"));
+    if (place === undefined || !stats || stats.isFile()) throw missingOnServer("folder", this.#locate("/"));
     this.#root = { place, stats };
     return this.#root;
   }
