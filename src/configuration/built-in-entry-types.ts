@@ -3,7 +3,7 @@ import { quoteValue, RowgateError } from "../errors.js";
 import { sftpAccountFields } from "../inbox/account-fields.js";
 import { checkAccount } from "../inbox/accounts.js";
 import { mailAccountFields } from "../messages/mail-account-fields.js";
-import { describeFileObject } from "../repositories/file-objects.js";
+import { describeFileObject } from "../repositories/file-object-type.js";
 import { checkService, describeService } from "../services/service-settings.js";
 import { splitEntryKey, storedDocuments } from "./entry-store.js";
 import { classFields, credentialFields, type EntryType, filterFields, statementFields } from "./entry-types.js";

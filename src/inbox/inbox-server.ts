@@ -4,7 +4,7 @@ import ssh2, { type Connection, type SFTPWrapper } from "ssh2";
 import { Database } from "../database/database.js";
 import { createContext } from "../dispatch/call-context.js";
 import { describeError, RowgateError } from "../errors.js";
-import { databaseRepository } from "../repositories/database-type.js";
+import { databaseRepository } from "../repositories/database/database-repository.js";
 import type { Runtime } from "../runtime.js";
 import { AccountTree } from "./account-tree.js";
 import type { Account } from "./accounts.js";

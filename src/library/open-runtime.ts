@@ -10,7 +10,7 @@ import { pluginEngine } from "../plugins/plugin-engine.js";
 import { pluginOperation } from "../plugins/plugin-operation.js";
 import { sortPlugins } from "../plugins/sort-plugins.js";
 import { azureType } from "../repositories/azure/azure-type.js";
-import { databaseType } from "../repositories/database-type.js";
+import { databaseType } from "../repositories/database/database-type.js";
 import { ftpType } from "../repositories/ftp/ftp-type.js";
 import { localType } from "../repositories/local/local-type.js";
 import { memoryType } from "../repositories/memory/memory-type.js";

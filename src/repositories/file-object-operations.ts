@@ -4,7 +4,8 @@ import { builtInOperation } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { requireStored, withFileObject } from "./file-objects.js";
-import { listFiles, listingParameters, namePattern } from "./list-files.js";
+import { listFiles, listingParameters } from "./list-files.js";
+import { namePattern } from "./name-pattern.js";
 import type { FileEntry } from "./repository.js";
 
 const parameters = z.object(listingParameters);

@@ -41,24 +41,3 @@ export async function listFiles(
   await visit(repositoryPath(Path), Depth);
   return entries.sort((a, b) => (a.path < b.path ? -1 : 1));
 }
-
-/** Tests a path's last part against `*.csv;*.xlsx`. */
-export function namePattern(pattern: string): (path: string) => boolean {
-  const alternatives = pattern
-    .toLowerCase()
-    .split(";")
-    .map((each) => each.trim());
-  return (path) => alternatives.some((each) => matchesWildcards(each, posix.basename(path).toLowerCase()));
-}
-
-/** Not a regular expression, which many stars would make slow. */
-function matchesWildcards(pattern: string, name: string): boolean {
-  let [at, position, star, resume] = [0, 0, -1, 0];
-  while (position < name.length) {
-    if (pattern[at] === "*") [star, resume] = [at++, position];
-    else if (pattern[at] === "?" || pattern[at] === name[position]) [at, position] = [at + 1, position + 1];
-    else if (star < 0) return false;
-    else [at, position] = [star + 1, ++resume];
-  }
-  return /^\**$/.test(pattern.slice(at));
-}

@@ -1,15 +1,7 @@
-import { z } from "zod";
 import { RowgateError } from "../errors.js";
 import { secondsInDay } from "../values/dates/calendar.js";
 
-const defaultSeconds = 60;
-
-/** A FileObject's `Timeout`. */
-export const timeoutField = z.coerce
-  .number("it must be a number of seconds")
-  .positive("it must be more than 0 seconds")
-  .max(secondsInDay, "it must be a day at most")
-  .default(defaultSeconds);
+export const defaultStallSeconds = 60;
 
 /**
  * Ends a wait when the far end makes no progress, with `repository_unavailable`, or when `signal` fires, with its reason.
@@ -20,7 +12,7 @@ export class StallGuard {
   readonly #seconds: number;
 
   /** `server` begins a sentence, as in "The SFTP server example.com:22". With infinite `seconds`, only a signal counts. */
-  constructor(server: string, seconds = defaultSeconds) {
+  constructor(server: string, seconds = defaultStallSeconds) {
     this.#server = server;
     this.#seconds = seconds;
   }

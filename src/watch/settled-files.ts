@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { listFiles, namePattern } from "../repositories/list-files.js";
+import { listFiles } from "../repositories/list-files.js";
+import { namePattern } from "../repositories/name-pattern.js";
 import type { FileEntry } from "../repositories/repository.js";
 import { repositoryPath } from "../repositories/repository-path.js";
 import { unfinishedName } from "../repositories/unfinished-name.js";

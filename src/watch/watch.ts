@@ -3,14 +3,7 @@ import { idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { listingParameters } from "../repositories/list-files.js";
 import type { Repository } from "../repositories/repository.js";
-
-const caseBlind = <const Names extends readonly [string, ...string[]]>(names: Names) =>
-  z
-    .string()
-    .transform((given) => names.find((name) => name.toLowerCase() === given.toLowerCase()) ?? given)
-    .pipe(z.enum(names));
-
-export const existingNamePolicy = caseBlind(["Rename", "Overwrite", "Skip", "Fail"]);
+import { looseChoice } from "../templates/field-types.js";
 
 export const watchParameters = z.object({
   ...listingParameters,
@@ -24,7 +17,9 @@ export const watchParameters = z.object({
     .string()
     .optional()
     .describe("Like MoveTo, but the original stays, and is not taken again unless it changes."),
-  IfExists: existingNamePolicy.default("Rename").describe("When that further copy's name is taken."),
+  IfExists: looseChoice(["Rename", "Overwrite", "Skip", "Fail"])
+    .default("Rename")
+    .describe("When that further copy's name is taken."),
   Async: z.boolean().default(true).describe("Leave the imports for a worker."),
   Settle: z.number().min(0).max(3600).default(5).describe("Seconds for which a file must stay unchanged."),
   DoneFile: z
@@ -32,7 +27,7 @@ export const watchParameters = z.object({
     .regex(/^[^/]+$/, "it must be a name")
     .optional()
     .describe("Take a file once this is beside it, such as {Name}.done."),
-  Duplicates: caseBlind(["Last", "Any", "Allow"])
+  Duplicates: looseChoice(["Last", "Any", "Allow"])
     .default("Last")
     .describe("Which earlier files make one with the same content a Duplicate."),
 });

@@ -4,7 +4,7 @@ import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
 import { blocksOf, bufferSource } from "../formats/byte-source.js";
-import { splitPlace, withFileObject } from "../repositories/file-objects.js";
+import { asRemote, splitPlace, withFileObject } from "../repositories/file-objects.js";
 import { writeAtomically } from "../repositories/write-atomically.js";
 import { reportPlacesOf } from "../runs/after-run.js";
 import { loadRun, type Run, requireWhole } from "../runs/run.js";
@@ -32,7 +32,7 @@ function writeReport(run: Run, place: string, context: CallContext): Promise<(st
   const { name, folder } = splitPlace(place);
   // The run's ID makes each name its own, so writing again after a kill replaces and does not repeat.
   const stem = posix.join(folder, `${posix.parse(run.report.ImportFile).name}.${run.id}`);
-  return withFileObject(name, { ...context, caller: { ...caller, isLocal: false } }, async (repository) => {
+  return withFileObject(name, asRemote(context), async (repository) => {
     const write = (path: string, content: () => AsyncIterable<Uint8Array>): Promise<string | undefined> =>
       writeAtomically(repository, path, content, { ifExists: "Overwrite" }, caller.signal);
     const written: (string | undefined)[] = [];

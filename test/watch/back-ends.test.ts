@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Database } from "../../src/database/database.js";
-import { databaseType } from "../../src/repositories/database-type.js";
+import { databaseType } from "../../src/repositories/database/database-type.js";
 import { describeRepositoryContract } from "../repositories/contract.js";
 import { createDatabase } from "../support/database.js";
 import { describeWatchContract } from "./watch-contract.js";

@@ -2,7 +2,7 @@ import { isDatabaseError, isRowFault, toRowgateError } from "../../database/data
 import type { CallContext } from "../../dispatch/call-context.js";
 import { describeError, quoteValue, RowgateError } from "../../errors.js";
 import { unattendedTemplate } from "../../imports/import-request.js";
-import { namePattern } from "../../repositories/list-files.js";
+import { namePattern } from "../../repositories/name-pattern.js";
 import { type MailAccount, readMailAccount } from "../mail-account.js";
 import { type Parent, prepareBinder } from "./bind-mail.js";
 import type { IncomingMail, MailedFile } from "./parse-mail.js";

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { name, text } from "../../templates/field-types.js";
-import { endpointField, loadWithPackage } from "../object-store/object-store.js";
+import { name } from "../../templates/field-types.js";
+import { endpointField, rootField, timeoutField } from "../common-fields.js";
+import { loadWithPackage } from "../object-store/load-with-package.js";
 import type { RepositoryType } from "../repository.js";
-import { timeoutField } from "../stall-guard.js";
 
 const fields = z.object({
   Container: name.refine(
@@ -16,7 +16,7 @@ const fields = z.object({
   SasToken: name.optional(),
   ConnectionString: name.optional(),
   Endpoint: endpointField.optional(),
-  Root: text.default("/"),
+  Root: rootField,
   Timeout: timeoutField,
 });
 

@@ -1,28 +1,22 @@
 import { unescape as unescapeUrl } from "node:querystring";
 import { z } from "zod";
 import { RowgateError } from "../../errors.js";
-import { looseName } from "../../signatures/names.js";
-import { name, text, wholeNumber } from "../../templates/field-types.js";
+import { looseChoice, name, text } from "../../templates/field-types.js";
 import { tlsSettings } from "../../tls/tls-settings.js";
+import { portField, rootField, timeoutField } from "../common-fields.js";
 import type { RepositoryType } from "../repository.js";
-import { timeoutField } from "../stall-guard.js";
-
-const oneOf = <const Choice extends string>(...choices: Choice[]) =>
-  text
-    .transform((given) => choices.find((choice) => looseName(choice) === looseName(given)) ?? given)
-    .pipe(z.enum(choices, `it must be one of ${choices.join(", ")}`));
 
 const oneLine = text.refine((value) => !/[\0\r\n]/.test(value), "it has a line break in it");
 
 const fields = z.object({
   Host: name.refine((host) => !/[/@\s]|^[^:]*:\d+$/.test(host), "it must be a name or an address alone"),
-  Port: wholeNumber.min(1).max(65_535).optional(),
+  Port: portField.optional(),
   User: oneLine.default("anonymous"),
   Password: oneLine.optional(),
-  Security: oneOf("Explicit", "Implicit", "None").default("Explicit"),
+  Security: looseChoice(["Explicit", "Implicit", "None"]).default("Explicit"),
   Tls: tlsSettings.optional(),
-  Encoding: oneOf("Auto", "UTF-8", "Latin-1").default("Auto"),
-  Root: text.default("/"),
+  Encoding: looseChoice(["Auto", "UTF-8", "Latin-1"]).default("Auto"),
+  Root: rootField,
   Timeout: timeoutField,
 });
 

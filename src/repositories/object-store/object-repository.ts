@@ -69,12 +69,10 @@ export class ObjectRepository implements Repository {
     try {
       // HTTP has no empty range.
       if (end !== undefined && end <= start) await guard.run(() => this.store.head(key, ending.signal), signal);
-      else
-        yield* guard.read(
-          await guard.run(() => this.store.get(key, start, end, ending.signal), signal),
-          signal,
-          abandon,
-        );
+      else {
+        const body = await guard.run(() => this.store.get(key, start, end, ending.signal), signal);
+        yield* guard.read(body, signal, abandon);
+      }
     } catch (error) {
       if (this.store.classify(error) === "no_key") throw this.missing(path);
       if (this.store.classify(error) !== "past_end") throw this.explain(error, `read ${this.quote(path)}`, signal);

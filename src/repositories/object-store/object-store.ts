@@ -1,6 +1,4 @@
-import { z } from "zod";
-import { RowgateError } from "../../errors.js";
-import { name } from "../../templates/field-types.js";
+import type { RowgateError } from "../../errors.js";
 
 export interface StoredObject {
   readonly key: string;
@@ -43,27 +41,4 @@ export interface ObjectStore {
   /** `doing` follows "to", as in "read /a.csv". */
   explain(error: unknown, doing: string): RowgateError;
   close(): void;
-}
-
-/** Appears in messages and in a file's location, so it may hold no secret. */
-export const endpointField = name.pipe(
-  z
-    .string()
-    .regex(/^https?:\/\/[^@?#\s]+$/i, "it must be an http:// or https:// address, with no user name or query")
-    .refine(URL.canParse, "it is not an address"),
-);
-
-/** Loads a module that needs an optional package. */
-export async function loadWithPackage<Module>(packageName: string, load: () => Promise<Module>): Promise<Module> {
-  try {
-    return await load();
-  } catch (cause) {
-    const isMissing = cause instanceof Error && "code" in cause && cause.code === "ERR_MODULE_NOT_FOUND";
-    if (!isMissing || !cause.message.includes(packageName)) throw cause;
-    throw new RowgateError("bad_configuration", {
-      message: `This type of FileObject needs the package ${packageName}, which is not installed.`,
-      hint: `Run "npm install ${packageName}" where Rowgate is installed.`,
-      cause,
-    });
-  }
 }

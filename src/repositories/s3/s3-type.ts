@@ -1,10 +1,10 @@
 import { unescape as unescapeUrl } from "node:querystring";
 import { z } from "zod";
 import { RowgateError } from "../../errors.js";
-import { flag, name, text } from "../../templates/field-types.js";
-import { endpointField, loadWithPackage } from "../object-store/object-store.js";
+import { flag, name } from "../../templates/field-types.js";
+import { endpointField, rootField, timeoutField } from "../common-fields.js";
+import { loadWithPackage } from "../object-store/load-with-package.js";
 import type { RepositoryType } from "../repository.js";
-import { timeoutField } from "../stall-guard.js";
 
 const fields = z.object({
   Bucket: name.refine((bucket) => /^[\w.-]+$/.test(bucket), "it must be a bucket's name alone; a folder goes in Root"),
@@ -14,7 +14,7 @@ const fields = z.object({
   SecretAccessKey: name.optional(),
   SessionToken: name.optional(),
   ForcePathStyle: flag.optional(),
-  Root: text.default("/"),
+  Root: rootField,
   Timeout: timeoutField,
 });
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { RowgateError } from "../../errors.js";
-import { commaList, name, text, wholeNumber } from "../../templates/field-types.js";
+import { commaList, name, text } from "../../templates/field-types.js";
+import { portField, timeoutField } from "../common-fields.js";
 import type { RepositoryType } from "../repository.js";
-import { timeoutField } from "../stall-guard.js";
 
 const fingerprint = name.pipe(
   z
@@ -13,7 +13,7 @@ const fingerprint = name.pipe(
 
 const fields = z.object({
   Host: name,
-  Port: wholeNumber.min(1).max(65_535).default(22),
+  Port: portField.default(22),
   User: name,
   Password: text.optional(),
   /** The text of the key, not a path to it. */

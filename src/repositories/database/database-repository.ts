@@ -1,25 +1,12 @@
 import { posix } from "node:path";
-import { z } from "zod";
-import { openAttachment, storeAttachment } from "../attachments/attachment-store.js";
-import type { Database } from "../database/database.js";
-import type { Session } from "../database/session.js";
-import { quoteValue, RowgateError } from "../errors.js";
-import { blockSize } from "../formats/byte-source.js";
-import { text } from "../templates/field-types.js";
-import { folderEntry } from "./folder-entry.js";
-import type { ByteRange, FileEntry, Repository, RepositoryType } from "./repository.js";
-import { encodePath, repositoryPath, underRoot } from "./repository-path.js";
-
-const fields = z.strictObject({ Root: text.default("/") });
-
-/** Files kept as Attachments that have a path. A folder exists while it holds a file. */
-export function databaseType(connect: () => Database): RepositoryType<typeof fields> {
-  return {
-    name: "Database",
-    fields,
-    open: async ({ Root }) => databaseRepository(connect(), Root),
-  };
-}
+import { openAttachment, storeAttachment } from "../../attachments/attachment-store.js";
+import type { Database } from "../../database/database.js";
+import type { Session } from "../../database/session.js";
+import { quoteValue, RowgateError } from "../../errors.js";
+import { blockSize } from "../../formats/byte-source.js";
+import { folderEntry } from "../folder-entry.js";
+import type { ByteRange, FileEntry, Repository } from "../repository.js";
+import { encodePath, repositoryPath, underRoot } from "../repository-path.js";
 
 /** Closing it closes `database`. */
 export function databaseRepository(database: Database, root: string): Repository {
@@ -77,10 +64,10 @@ class DatabaseRepository implements Repository {
   async *read(path: string, { start, end = Infinity }: ByteRange, signal: AbortSignal): AsyncIterable<Uint8Array> {
     const { id, size } = await this.#use(signal, (session) => this.#find(path, session));
     const stop = Math.min(end, Number(size));
-    for (let at = start; at < stop; at += blockSize - (at % blockSize)) {
-      yield await this.#use(signal, async (session) =>
-        (await openAttachment(session, id)).read(at, Math.min(stop, at + blockSize - (at % blockSize))),
-      );
+    for (let at = start; at < stop; ) {
+      const blockEnd = Math.min(stop, at + blockSize - (at % blockSize));
+      yield await this.#use(signal, async (session) => (await openAttachment(session, id)).read(at, blockEnd));
+      at = blockEnd;
     }
   }
 
