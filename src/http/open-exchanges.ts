@@ -17,17 +17,19 @@ export class OpenExchanges {
   isClosing = false;
   readonly #known = new WeakMap<FastifyRequest, Exchange>();
   readonly #open = new Set<Exchange>();
+  readonly #settings: ServerSettings;
+  readonly #metrics: RequestMetrics;
 
-  constructor(
-    private readonly settings: ServerSettings,
-    private readonly metrics: RequestMetrics,
-  ) {}
+  constructor(settings: ServerSettings, metrics: RequestMetrics) {
+    this.#settings = settings;
+    this.#metrics = metrics;
+  }
 
   /** The request's exchange, which begins when it is first asked for. */
   of(request: FastifyRequest, reply: FastifyReply, { route, target }: { route: string; target: string }): Exchange {
     const known = this.#known.get(request);
     if (known) return known;
-    const exchange = new Exchange(request, reply, this.settings, target);
+    const exchange = new Exchange(request, reply, this.#settings, target);
     for (const [name, value] of Object.entries({ ...standardHeaders, "x-request-id": exchange.id }))
       reply.raw.setHeader(name, value);
     this.#known.set(request, exchange);
@@ -37,7 +39,7 @@ export class OpenExchanges {
       discardBody(request.raw);
       const status = exchange.wasAnswered ? reply.raw.statusCode : undefined;
       const seconds = (performance.now() - exchange.startedAt) / 1000;
-      this.metrics.record(route, status, seconds);
+      this.#metrics.record(route, status, seconds);
       logExchange(exchange, route, status, seconds);
     });
     return exchange;
@@ -50,7 +52,7 @@ export class OpenExchanges {
   /** Waits for them all, and stops those that outlast the grace. */
   async drain(): Promise<void> {
     this.isClosing = true;
-    await this.#allEnded(this.settings.graceSeconds);
+    await this.#allEnded(this.#settings.graceSeconds);
     for (const exchange of this.#open) exchange.stop("The server is stopping.");
     await this.#allEnded(lastWordSeconds);
   }

@@ -11,11 +11,11 @@ import { openContainer } from "./open-container.js";
 export class AzureStore implements ObjectStore {
   readonly title: string;
   readonly url: string;
-  private readonly container: ContainerClient;
+  readonly #container: ContainerClient;
 
   constructor(settings: AzureSettings) {
-    this.container = openContainer(settings);
-    const { origin, host, pathname } = new URL(this.container.url);
+    this.#container = openContainer(settings);
+    const { origin, host, pathname } = new URL(this.#container.url);
     this.url = `${origin}${pathname}`;
     this.title = `The Azure container ${quoteValue(settings.Container)} at ${host}`;
   }
@@ -26,7 +26,7 @@ export class AzureStore implements ObjectStore {
     maxPageSize: number,
     abortSignal: AbortSignal,
   ): Promise<ObjectPage> {
-    const pages = this.container
+    const pages = this.#container
       .listBlobsByHierarchy("/", { prefix, abortSignal })
       .byPage({ continuationToken: from, maxPageSize });
     for await (const { segment, continuationToken } of pages) {
@@ -44,14 +44,14 @@ export class AzureStore implements ObjectStore {
   }
 
   async head(key: string, abortSignal: AbortSignal): Promise<StoredObject | undefined> {
-    const { contentLength = 0, lastModified, etag, metadata } = await this.blob(key).getProperties({ abortSignal });
+    const { contentLength = 0, lastModified, etag, metadata } = await this.#blob(key).getProperties({ abortSignal });
     // An account with a hierarchical namespace has a blob for each folder.
     return metadata?.hdi_isfolder === "true" ? undefined : { key, size: contentLength, modified: lastModified, etag };
   }
 
   async get(key: string, start: number, end: number | undefined, abortSignal: AbortSignal) {
     const count = end === undefined ? undefined : end - start;
-    const { readableStreamBody: body } = await this.blob(key).download(start, count, {
+    const { readableStreamBody: body } = await this.#blob(key).download(start, count, {
       abortSignal,
       maxRetryRequests: 0,
     });
@@ -60,11 +60,11 @@ export class AzureStore implements ObjectStore {
   }
 
   async put(key: string, content: Buffer, abortSignal: AbortSignal): Promise<void> {
-    await this.blob(key).upload(content, content.length, { abortSignal });
+    await this.#blob(key).upload(content, content.length, { abortSignal });
   }
 
   async beginUpload(key: string): Promise<PartedUpload> {
-    const blob = this.blob(key);
+    const blob = this.#blob(key);
     const blockIds: string[] = [];
     return {
       async add(part, abortSignal) {
@@ -82,7 +82,7 @@ export class AzureStore implements ObjectStore {
   }
 
   async copy(from: string, to: string, abortSignal: AbortSignal): Promise<void> {
-    const copying = await this.blob(to).beginCopyFromURL(this.blob(from).url, { abortSignal, intervalInMs: 250 });
+    const copying = await this.#blob(to).beginCopyFromURL(this.#blob(from).url, { abortSignal, intervalInMs: 250 });
     while (!copying.isDone()) {
       await delay(250, undefined, { signal: abortSignal });
       await copying.poll({ abortSignal });
@@ -92,7 +92,7 @@ export class AzureStore implements ObjectStore {
   }
 
   async remove(key: string, abortSignal: AbortSignal): Promise<void> {
-    await this.blob(key).delete({ abortSignal });
+    await this.#blob(key).delete({ abortSignal });
   }
 
   classify(error: unknown) {
@@ -113,9 +113,9 @@ export class AzureStore implements ObjectStore {
   /** The library shares its sockets between all clients. */
   close(): void {}
 
-  private blob(key: string) {
+  #blob(key: string) {
     // The service turns a backslash into a slash, which would make this another file's key.
-    if (!key.includes("\\")) return this.container.getBlockBlobClient(key);
+    if (!key.includes("\\")) return this.#container.getBlockBlobClient(key);
     throw new RowgateError("repository_refused", { message: `Azure cannot keep the backslash in ${quoteValue(key)}.` });
   }
 }

@@ -16,7 +16,7 @@ export class FtpConnection {
   home = "/";
   listCommand = "LIST -a";
   passiveCommand = "EPSV";
-  private readonly sockets = new Set<Socket>();
+  readonly #sockets = new Set<Socket>();
 
   constructor(
     readonly server: FtpServer,
@@ -45,8 +45,8 @@ export class FtpConnection {
   /** A socket that closes with this connection. */
   async dial(host: string, port: number): Promise<Socket> {
     const socket = connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 });
-    this.sockets.add(socket);
-    socket.once("close", () => this.sockets.delete(socket));
+    this.#sockets.add(socket);
+    socket.once("close", () => this.#sockets.delete(socket));
     // Whoever reads or writes next is told of the error.
     socket.on("error", () => {});
     await this.wait(once(socket, "connect"));
@@ -55,7 +55,7 @@ export class FtpConnection {
 
   close(): void {
     this.control.close();
-    for (const socket of this.sockets) socket.destroy();
+    for (const socket of this.#sockets) socket.destroy();
   }
 }
 

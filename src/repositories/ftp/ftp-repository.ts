@@ -18,25 +18,27 @@ const namesPerBatch = 200;
 const batchesAtOnce = 3;
 
 export class FtpRepository implements Repository {
-  private readonly server: FtpServer;
-  private readonly pool: FtpPool;
+  readonly #server: FtpServer;
+  readonly #pool: FtpPool;
+  readonly #settings: FtpSettings;
 
-  constructor(private readonly settings: FtpSettings) {
-    this.server = new FtpServer(settings);
-    this.pool = new FtpPool(this.server);
+  constructor(settings: FtpSettings) {
+    this.#settings = settings;
+    this.#server = new FtpServer(settings);
+    this.#pool = new FtpPool(this.#server);
   }
 
   locate(path: string): string {
-    const { Security, User } = this.settings;
-    const escaped = encodePath(this.server.fromTop(path));
+    const { Security, User } = this.#settings;
+    const escaped = encodePath(this.#server.fromTop(path));
     // Turning TLS on for the same port does not make the files new ones.
-    return `${Security === "Implicit" ? "ftps" : "ftp"}://${encodeURIComponent(User)}@${this.server.address}${escaped}`;
+    return `${Security === "Implicit" ? "ftps" : "ftp"}://${encodeURIComponent(User)}@${this.#server.address}${escaped}`;
   }
 
   async *list(given: string, signal: AbortSignal): AsyncIterable<FileEntry> {
     const folder = repositoryPath(given);
-    const doing = `list ${this.quote(folder)}`;
-    const names = await this.use(doing, signal, async (connection) => {
+    const doing = `list ${this.#quote(folder)}`;
+    const names = await this.#use(doing, signal, async (connection) => {
       const entered = await enterFolder(connection, folder);
       if (entered === undefined) throw missing(connection, "folder", folder);
       return listFolderNames(connection, folder, entered);
@@ -46,7 +48,7 @@ export class FtpRepository implements Repository {
       const batches = Array.from({ length: batchesAtOnce }, () => names.splice(0, namesPerBatch));
       const entries = batches.map(async (batch) =>
         batch.some(lacksTime)
-          ? this.use(doing, signal, (connection) => withTimes(connection, batch))
+          ? this.#use(doing, signal, (connection) => withTimes(connection, batch))
           : batch.map(toEntry),
       );
       yield* (await Promise.all(entries)).flat();
@@ -55,7 +57,7 @@ export class FtpRepository implements Repository {
 
   async stat(given: string, signal: AbortSignal): Promise<FileEntry | undefined> {
     const path = repositoryPath(given);
-    return this.use(`look at ${this.quote(path)}`, signal, async (connection) => {
+    return this.#use(`look at ${this.#quote(path)}`, signal, async (connection) => {
       const found = await findName(connection, path);
       if (found === undefined || found.kind === "other") return undefined;
       return (await withTimes(connection, [found]))[0];
@@ -68,11 +70,11 @@ export class FtpRepository implements Repository {
     signal: AbortSignal,
   ): AsyncIterable<Uint8Array> {
     const path = repositoryPath(given);
-    const doing = `read ${this.quote(path)}`;
-    const connection = await this.connect(doing, signal);
+    const doing = `read ${this.#quote(path)}`;
+    const connection = await this.#connect(doing, signal);
     let isInStep = true;
     try {
-      const file = await this.findFile(connection, path);
+      const file = await this.#findFile(connection, path);
       if (start >= end || (start > 0 && start >= file.size)) return;
       isInStep = false;
       const transfer = await FtpTransfer.start(connection, `RETR ${file.serverPath}`, start);
@@ -88,10 +90,10 @@ export class FtpRepository implements Repository {
       isInStep = true;
     } catch (error) {
       isInStep = false;
-      throw this.server.explain(error, doing, signal);
+      throw this.#server.explain(error, doing, signal);
     } finally {
-      if (isInStep) this.pool.giveBack(connection);
-      else this.pool.discard(connection);
+      if (isInStep) this.#pool.giveBack(connection);
+      else this.#pool.discard(connection);
     }
   }
 
@@ -107,8 +109,8 @@ export class FtpRepository implements Repository {
         throw error;
       }
     }
-    await this.use(`write ${this.quote(path)}`, signal, async (connection) => {
-      const target = await this.prepareTarget(connection, path);
+    await this.#use(`write ${this.#quote(path)}`, signal, async (connection) => {
+      const target = await this.#prepareTarget(connection, path);
       const transfer = await FtpTransfer.start(connection, `STOR ${target.serverPath}`);
       for await (const chunk of chunks()) await transfer.send(chunk);
       await transfer.finish();
@@ -123,10 +125,10 @@ export class FtpRepository implements Repository {
 
   async rename(givenFrom: string, givenTo: string, signal: AbortSignal): Promise<void> {
     const [from, to] = [repositoryPath(givenFrom), repositoryPath(givenTo)];
-    await this.use(`rename ${this.quote(from)} to ${this.quote(to)}`, signal, async (connection) => {
-      const source = await this.findFile(connection, from);
+    await this.#use(`rename ${this.#quote(from)} to ${this.#quote(to)}`, signal, async (connection) => {
+      const source = await this.#findFile(connection, from);
       if (from === to) return;
-      const target = await this.prepareTarget(connection, to);
+      const target = await this.#prepareTarget(connection, to);
       await connection.send(`RNFR ${source.serverPath}`);
       try {
         await connection.send(`RNTO ${target.serverPath}`);
@@ -143,10 +145,10 @@ export class FtpRepository implements Repository {
 
   async delete(given: string, signal: AbortSignal): Promise<void> {
     const path = repositoryPath(given);
-    await this.use(`delete ${this.quote(path)}`, signal, async (connection) => {
+    await this.#use(`delete ${this.#quote(path)}`, signal, async (connection) => {
       const found = await findName(connection, path);
       if (found === undefined || found.kind === "other") return;
-      if (found.kind === "folder") throw this.notAFile(path);
+      if (found.kind === "folder") throw this.#notAFile(path);
       try {
         await connection.send(`DELE ${found.serverPath}`);
       } catch (error) {
@@ -157,53 +159,46 @@ export class FtpRepository implements Repository {
   }
 
   async close(): Promise<void> {
-    this.pool.close();
+    this.#pool.close();
   }
 
-  private async connect(doing: string, signal: AbortSignal): Promise<FtpConnection> {
+  async #connect(doing: string, signal: AbortSignal): Promise<FtpConnection> {
     try {
-      return await this.pool.take(signal);
+      return await this.#pool.take(signal);
     } catch (error) {
-      throw this.server.explain(error, doing, signal);
+      throw this.#server.explain(error, doing, signal);
     }
   }
 
-  private async use<T>(
-    doing: string,
-    signal: AbortSignal,
-    work: (connection: FtpConnection) => Promise<T>,
-  ): Promise<T> {
-    const connection = await this.connect(doing, signal);
+  async #use<T>(doing: string, signal: AbortSignal, work: (connection: FtpConnection) => Promise<T>): Promise<T> {
+    const connection = await this.#connect(doing, signal);
     try {
       const result = await work(connection);
-      this.pool.giveBack(connection);
+      this.#pool.giveBack(connection);
       return result;
     } catch (error) {
-      if (error instanceof RowgateError && error.code === "not_found") this.pool.giveBack(connection);
-      else this.pool.discard(connection);
-      throw this.server.explain(error, doing, signal);
+      if (error instanceof RowgateError && error.code === "not_found") this.#pool.giveBack(connection);
+      else this.#pool.discard(connection);
+      throw this.#server.explain(error, doing, signal);
     }
   }
 
-  private async findFile(connection: FtpConnection, path: string): Promise<FoundName> {
+  async #findFile(connection: FtpConnection, path: string): Promise<FoundName> {
     const found = await findName(connection, path);
     if (found?.kind !== "file") throw missing(connection, "file", path);
     return found;
   }
 
   /** Makes the folders, and removes a link of that name, which the server would write through. */
-  private async prepareTarget(
-    connection: FtpConnection,
-    path: string,
-  ): Promise<{ serverPath: string; exists: boolean }> {
+  async #prepareTarget(connection: FtpConnection, path: string): Promise<{ serverPath: string; exists: boolean }> {
     const folder = await enterFolder(connection, posix.dirname(path), true);
     if (folder === undefined) {
       throw new RowgateError("repository_refused", {
-        message: `The folder of ${this.quote(path)} on the FTP server ${this.server.address} cannot be opened.`,
+        message: `The folder of ${this.#quote(path)} on the FTP server ${this.#server.address} cannot be opened.`,
       });
     }
     const found = await findName(connection, path);
-    if (found?.kind === "folder") throw this.notAFile(path);
+    if (found?.kind === "folder") throw this.#notAFile(path);
     if (found?.kind === "other") await connection.send(`DELE ${found.serverPath}`);
     return {
       serverPath: found?.serverPath ?? newPath(connection, folder, posix.basename(path)),
@@ -211,13 +206,13 @@ export class FtpRepository implements Repository {
     };
   }
 
-  private notAFile(path: string): RowgateError {
+  #notAFile(path: string): RowgateError {
     return new RowgateError("repository_refused", {
-      message: `${this.quote(path)} on the FTP server ${this.server.address} is a folder, not a file.`,
+      message: `${this.#quote(path)} on the FTP server ${this.#server.address} is a folder, not a file.`,
     });
   }
 
-  private quote(path: string): string {
-    return quoteValue(this.server.fromTop(path));
+  #quote(path: string): string {
+    return quoteValue(this.#server.fromTop(path));
   }
 }

@@ -14,11 +14,11 @@ export class FtpServer {
   readonly address: string;
   readonly tls: TlsClient | undefined;
   readonly guard: StallGuard;
-  private readonly root: string;
+  readonly #root: string;
 
   constructor(readonly settings: FtpSettings) {
     const { Host, Port, Security, Tls, Timeout } = settings;
-    this.root = repositoryPath(settings.Root);
+    this.#root = repositoryPath(settings.Root);
     this.port = Port ?? (Security === "Implicit" ? 990 : 21);
     this.address = `${isIPv6(Host) ? `[${Host}]` : Host.toLowerCase()}:${this.port}`;
     this.tls = Security === "None" ? undefined : new TlsClient(Host, Tls);
@@ -27,7 +27,7 @@ export class FtpServer {
 
   /** A path of the repository, with Root before it. */
   fromTop(path: string): string {
-    return underRoot(this.root, path);
+    return underRoot(this.#root, path);
   }
 
   /** A reply, fit for a message. Some servers repeat the command that they refuse, password and all. */

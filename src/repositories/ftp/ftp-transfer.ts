@@ -13,15 +13,17 @@ const pieceBytes = 64 * 1024;
  * Unless it runs to its end, or `start` is refused, the control connection is out of step and must be closed.
  */
 export class FtpTransfer {
-  private failure: unknown;
+  #failure: unknown;
+  readonly #connection: FtpConnection;
+  readonly #socket: Socket;
+  readonly #lastReply: Promise<FTPResponse>;
 
-  private constructor(
-    private readonly connection: FtpConnection,
-    private readonly socket: Socket,
-    private readonly lastReply: Promise<FTPResponse>,
-  ) {
+  private constructor(connection: FtpConnection, socket: Socket, lastReply: Promise<FTPResponse>) {
+    this.#connection = connection;
+    this.#socket = socket;
+    this.#lastReply = lastReply;
     lastReply.catch((error: unknown) => {
-      this.failure = error;
+      this.#failure = error;
       socket.destroy();
     });
   }
@@ -64,9 +66,9 @@ export class FtpTransfer {
 
   /** Reads no faster than the caller takes the chunks. Follow it with `finish`. */
   async *receive(): AsyncGenerator<Buffer> {
-    const chunks: AsyncIterator<Buffer> = this.socket[Symbol.asyncIterator]();
+    const chunks: AsyncIterator<Buffer> = this.#socket[Symbol.asyncIterator]();
     for (;;) {
-      const next = await this.wait(chunks.next());
+      const next = await this.#wait(chunks.next());
       if (next.done) return;
       yield next.value;
     }
@@ -74,12 +76,12 @@ export class FtpTransfer {
 
   async send(chunk: Uint8Array): Promise<void> {
     // Closing with the server's session tickets unread would reset the connection, and could lose the last bytes.
-    this.socket.resume();
+    this.#socket.resume();
     for (let at = 0; at < chunk.length; at += pieceBytes) {
       const piece = chunk.subarray(at, at + pieceBytes);
-      await this.wait(
+      await this.#wait(
         new Promise<void>((resolve, reject) =>
-          this.socket.write(piece, (error) => (error ? reject(error) : resolve())),
+          this.#socket.write(piece, (error) => (error ? reject(error) : resolve())),
         ),
       );
     }
@@ -87,18 +89,18 @@ export class FtpTransfer {
 
   /** Only the server's last reply tells a whole file from a cut one. */
   async finish(): Promise<FTPResponse> {
-    if (!this.socket.destroyed) this.socket.resume().end();
-    const reply = await this.connection.wait(this.lastReply);
-    this.socket.destroy();
+    if (!this.#socket.destroyed) this.#socket.resume().end();
+    const reply = await this.#connection.wait(this.#lastReply);
+    this.#socket.destroy();
     return reply;
   }
 
-  private async wait<T>(work: Promise<T>): Promise<T> {
-    return this.connection.wait(
+  async #wait<T>(work: Promise<T>): Promise<T> {
+    return this.#connection.wait(
       work.catch(async (error: unknown) => {
         // The reason for a broken data connection, such as a full disk, comes over the control connection.
-        if (this.failure === undefined) await this.lastReply;
-        throw this.failure ?? error;
+        if (this.#failure === undefined) await this.#lastReply;
+        throw this.#failure ?? error;
       }),
     );
   }

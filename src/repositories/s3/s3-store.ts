@@ -23,15 +23,15 @@ import type { S3Settings } from "./s3-type.js";
 export class S3Store implements ObjectStore {
   readonly title: string;
   readonly url: string;
-  private readonly client: S3Client;
-  private readonly bucket: string;
+  readonly #client: S3Client;
+  readonly #bucket: string;
 
   constructor({ Bucket, Region, Endpoint, AccessKeyId, SecretAccessKey, SessionToken, ForcePathStyle }: S3Settings) {
     const endpoint = Endpoint && new URL(Endpoint).href.replace(/\/$/, "");
-    this.bucket = Bucket;
+    this.#bucket = Bucket;
     this.title = `The S3 bucket ${quoteValue(Bucket)}${endpoint ? ` at ${endpoint}` : ""}`;
     this.url = endpoint ? `${endpoint}/${Bucket}` : `s3://${Bucket}`;
-    this.client = new S3Client({
+    this.#client = new S3Client({
       region: Region ?? (process.env.AWS_REGION || "us-east-1"),
       followRegionRedirects: true,
       endpoint,
@@ -47,8 +47,8 @@ export class S3Store implements ObjectStore {
   }
 
   async page(Prefix: string, from: string | undefined, MaxKeys: number, abortSignal: AbortSignal): Promise<ObjectPage> {
-    const page = await this.client.send(
-      new ListObjectsV2Command({ Bucket: this.bucket, Prefix, Delimiter: "/", MaxKeys, ContinuationToken: from }),
+    const page = await this.#client.send(
+      new ListObjectsV2Command({ Bucket: this.#bucket, Prefix, Delimiter: "/", MaxKeys, ContinuationToken: from }),
       { abortSignal },
     );
     return {
@@ -64,53 +64,53 @@ export class S3Store implements ObjectStore {
   }
 
   async head(key: string, abortSignal: AbortSignal): Promise<StoredObject> {
-    const head = await this.client.send(new HeadObjectCommand(this.at(key)), { abortSignal });
+    const head = await this.#client.send(new HeadObjectCommand(this.#at(key)), { abortSignal });
     return { key, size: head.ContentLength ?? 0, modified: head.LastModified, etag: head.ETag };
   }
 
   async get(key: string, start: number, end: number | undefined, abortSignal: AbortSignal) {
     const Range = start === 0 && end === undefined ? undefined : `bytes=${start}-${end === undefined ? "" : end - 1}`;
-    const { Body } = await this.client.send(new GetObjectCommand({ ...this.at(key), Range }), { abortSignal });
+    const { Body } = await this.#client.send(new GetObjectCommand({ ...this.#at(key), Range }), { abortSignal });
     return Body instanceof Readable ? Body : Readable.from([]);
   }
 
   async put(key: string, content: Buffer, abortSignal: AbortSignal): Promise<void> {
-    await this.client.send(new PutObjectCommand({ ...this.at(key), ...checkedBody(content) }), { abortSignal });
+    await this.#client.send(new PutObjectCommand({ ...this.#at(key), ...checkedBody(content) }), { abortSignal });
   }
 
   async beginUpload(key: string, signal: AbortSignal): Promise<PartedUpload> {
-    const { UploadId } = await this.client.send(new CreateMultipartUploadCommand(this.at(key)), {
+    const { UploadId } = await this.#client.send(new CreateMultipartUploadCommand(this.#at(key)), {
       abortSignal: signal,
     });
-    const upload = { ...this.at(key), UploadId };
+    const upload = { ...this.#at(key), UploadId };
     const Parts: CompletedPart[] = [];
     return {
       add: async (part, abortSignal) => {
         const PartNumber = Parts.length + 1;
-        const { ETag } = await this.client.send(
+        const { ETag } = await this.#client.send(
           new UploadPartCommand({ ...upload, PartNumber, ...checkedBody(part) }),
           { abortSignal },
         );
         Parts.push({ PartNumber, ETag });
       },
       complete: async (abortSignal) => {
-        await this.client.send(new CompleteMultipartUploadCommand({ ...upload, MultipartUpload: { Parts } }), {
+        await this.#client.send(new CompleteMultipartUploadCommand({ ...upload, MultipartUpload: { Parts } }), {
           abortSignal,
         });
       },
       abandon: async (abortSignal) => {
-        await this.client.send(new AbortMultipartUploadCommand(upload), { abortSignal });
+        await this.#client.send(new AbortMultipartUploadCommand(upload), { abortSignal });
       },
     };
   }
 
   async copy(from: string, to: string, abortSignal: AbortSignal): Promise<void> {
-    const CopySource = `${this.bucket}/${encodePath(from)}`;
-    await this.client.send(new CopyObjectCommand({ ...this.at(to), CopySource }), { abortSignal });
+    const CopySource = `${this.#bucket}/${encodePath(from)}`;
+    await this.#client.send(new CopyObjectCommand({ ...this.#at(to), CopySource }), { abortSignal });
   }
 
   async remove(key: string, abortSignal: AbortSignal): Promise<void> {
-    await this.client.send(new DeleteObjectCommand(this.at(key)), { abortSignal });
+    await this.#client.send(new DeleteObjectCommand(this.#at(key)), { abortSignal });
   }
 
   classify(error: unknown) {
@@ -135,11 +135,11 @@ export class S3Store implements ObjectStore {
   }
 
   close(): void {
-    this.client.destroy();
+    this.#client.destroy();
   }
 
-  private at(Key: string) {
-    return { Bucket: this.bucket, Key };
+  #at(Key: string) {
+    return { Bucket: this.#bucket, Key };
   }
 }
 
