@@ -11,16 +11,16 @@ export function documentUrl(name: string): string {
 /** The stored document that a URL stands for, or `undefined` when it points anywhere else. */
 export function documentName(url: string): string | undefined {
   if (!url.startsWith(base)) return undefined;
-  const name = decoded(url.slice(base.length));
+  const name = decodeUrlPart(url.slice(base.length));
   return isPlainPath(name) ? name : undefined;
 }
 
 /** A library's message with names in place of our URLs. */
 export function withDocumentNames(message: string): string {
-  return message.replace(/(?:file:\/\/\/|(?<= in ))stored\/([^\s'"]*)/g, (_, name: string) => decoded(name));
+  return message.replace(/(?:file:\/\/\/|(?<= in ))stored\/([^\s'"]*)/g, (_, name: string) => decodeUrlPart(name));
 }
 
-export function decoded(urlPart: string): string {
+export function decodeUrlPart(urlPart: string): string {
   try {
     return decodeURIComponent(urlPart);
   } catch {

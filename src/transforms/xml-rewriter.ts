@@ -1,20 +1,6 @@
 import { RowgateError } from "../errors.js";
+import { escapeOnOneLine, startTag } from "../formats/xml/write-markup.js";
 import { type RawAttributes, type XmlHandler, XmlParser } from "../formats/xml/xml-parser.js";
-
-const escapes: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
-const escapeCharacter = (character: string) => escapes[character] ?? `&#${character.charCodeAt(0)};`;
-
-/** Text that takes no more than one line. */
-export function escapeText(text: string): string {
-  return text.replace(/[&<>\n\r]/g, escapeCharacter);
-}
-
-/** `padding` is white space to go before the closing bracket. */
-export function startTag(name: string, attributes: RawAttributes, padding = ""): string {
-  let tag = `<${name}`;
-  for (const key in attributes) tag += ` ${key}="${attributes[key]?.replace(/[&<"\t\n\r]/g, escapeCharacter)}"`;
-  return `${tag}${padding}>`;
-}
 
 /**
  * Writes a document again with its entities expanded and without its DTD, comments and processing instructions, so
@@ -55,7 +41,7 @@ export class XmlRewriter implements XmlHandler {
   }
 
   text(text: string): void {
-    if (this.#depth > 0) this.#write(escapeText(text));
+    if (this.#depth > 0) this.#write(escapeOnOneLine(text));
   }
 
   close(name: string): void {

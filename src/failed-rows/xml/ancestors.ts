@@ -1,6 +1,5 @@
+import { escapeText, startTag } from "../../formats/xml/write-markup.js";
 import type { RawAttributes } from "../../formats/xml/xml-parser.js";
-import { startTag } from "../../transforms/xml-rewriter.js";
-import { writeText } from "./write-record.js";
 
 interface Ancestor {
   readonly name: string;
@@ -29,7 +28,7 @@ export class Ancestors {
   }
 
   text(text: string): void {
-    this.#hold(writeText(text));
+    this.#hold(escapeText(text));
   }
 
   /** Notes a record that is left out. */

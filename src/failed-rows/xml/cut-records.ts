@@ -1,7 +1,7 @@
 import { decodeText } from "../../formats/text/decode-text.js";
 import { ElementBuilder } from "../../formats/xml/element-builder.js";
-import { Outline, type OutlineNode } from "../../formats/xml/outline.js";
-import { RecordFlattener } from "../../formats/xml/record-flattener.js";
+import { RecordFinder } from "../../formats/xml/record-finder.js";
+import { isBlankRecord, RecordFlattener } from "../../formats/xml/record-flattener.js";
 import { type RawAttributes, type XmlHandler, XmlParser } from "../../formats/xml/xml-parser.js";
 import { largestItem } from "../../imports/engines/item-tree.js";
 import type { UnreadFile } from "../original.js";
@@ -47,16 +47,13 @@ class RecordCutter implements XmlHandler {
   #count = 0;
 
   constructor(fileName: string, { isRecord, skipsBlanks }: RecordChoice) {
-    const outline = new Outline(fileName);
-    const recordNodes = new Set<OutlineNode>();
+    const finder = new RecordFinder(fileName, isRecord);
     this.#flattener = skipsBlanks ? new RecordFlattener(fileName, () => {}) : undefined;
     this.#builder = new ElementBuilder(fileName, {
       settings: {},
       maxElementSize: Number.POSITIVE_INFINITY,
       select: (path, start) => {
-        const node = outline.noteElement(path.length, start);
-        if (node.count === 1 && isRecord(node)) recordNodes.add(node);
-        this.#isInRecord = recordNodes.has(node);
+        this.#isInRecord = finder.startsRecord(path.length, start);
         return this.#isInRecord;
       },
     });
@@ -86,7 +83,7 @@ class RecordCutter implements XmlHandler {
     if (!element || this.#open.length > 0) return;
     this.#isInRecord = false;
     for (const { element: read } of this.#builder.take()) {
-      const isBlank = this.#flattener?.flatten(read).every((cell) => cell === null || cell === "");
+      const isBlank = this.#flattener && isBlankRecord(this.#flattener.flatten(read));
       if (!isBlank) this.pieces.push({ kind: "record", number: ++this.#count, line: read.line, element });
     }
   }

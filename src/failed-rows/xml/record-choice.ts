@@ -1,5 +1,5 @@
-import { type OutlineNode, pathOf } from "../../formats/xml/outline.js";
-import { matchRecordPath } from "../../formats/xml/record-path.js";
+import type { OutlineNode } from "../../formats/xml/outline.js";
+import { matchGivenOrDetected, matchRecordPath } from "../../formats/xml/record-path.js";
 import { isItem } from "../../imports/engines/item-tree.js";
 
 /** Which elements of a document were its rows. Each choice must agree with the reader that it stands for. */
@@ -21,8 +21,5 @@ export function recordsAt(recordPath: string): RecordChoice {
 
 /** As XML is read for one table, by the path that was given or else the one that was detected. */
 export function tableRecords(given: string | undefined, detected: string | undefined): RecordChoice {
-  return {
-    isRecord: given === undefined ? (node) => pathOf(node) === detected : matchRecordPath(given),
-    skipsBlanks: true,
-  };
+  return { isRecord: matchGivenOrDetected(given, detected), skipsBlanks: true };
 }

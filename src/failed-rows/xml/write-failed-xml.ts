@@ -1,5 +1,5 @@
 import { chooseEncoding } from "../../formats/text/choose-encoding.js";
-import { startTag } from "../../transforms/xml-rewriter.js";
+import { startTag } from "../../formats/xml/write-markup.js";
 import { encodeLike, withinEncoding } from "../encode-like.js";
 import type { Failures } from "../failures.js";
 import type { Original } from "../original.js";

@@ -1,7 +1,7 @@
 import { errorNote, lineNote } from "../../formats/tables/failure-notes.js";
+import { escapeText, startTag } from "../../formats/xml/write-markup.js";
 import { localName } from "../../formats/xml/xml-parser.js";
 import { notInXml } from "../../output/xml-text.js";
-import { escapeText, startTag } from "../../transforms/xml-rewriter.js";
 import type { Respellings } from "../conventions/respeller.js";
 import type { Failure } from "../failures.js";
 import type { WrittenElement } from "./cut-records.js";
@@ -19,11 +19,6 @@ export function comment(text: string): string {
   return `<!-- ${text.replace(/-(?=-)/g, "- ")} -->`;
 }
 
-/** Line breaks stay as they are, for whoever corrects the file. */
-export function writeText(text: string): string {
-  return text.split("\n").map(escapeText).join("\n");
-}
-
 /** `path` leads from the record to the element, and is empty for the record itself. */
 function writeElement({ name, attributes, content }: WrittenElement, path: string, respellings: Respellings): string {
   const below = (child: string): string => (path === "" ? "" : `${path}/`) + localName(child);
@@ -37,9 +32,11 @@ function writeElement({ name, attributes, content }: WrittenElement, path: strin
     Object.fromEntries(Object.entries(attributes).map(([key, value]) => [key, respelled(below(key), value)])),
   );
   const inner = content.every((part) => typeof part === "string")
-    ? writeText(respelled(path || localName(name), content.join("")))
+    ? escapeText(respelled(path || localName(name), content.join("")))
     : content
-        .map((part) => (typeof part === "string" ? writeText(part) : writeElement(part, below(part.name), respellings)))
+        .map((part) =>
+          typeof part === "string" ? escapeText(part) : writeElement(part, below(part.name), respellings),
+        )
         .join("");
   return inner === "" ? `${tag.slice(0, -1)}/>` : `${tag}${inner}</${name}>`;
 }

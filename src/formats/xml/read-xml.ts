@@ -1,13 +1,13 @@
-import { quoteValue, RowgateError } from "../../errors.js";
 import { listNames } from "../../signatures/names.js";
 import type { ByteSource, LayoutSettings, ReadContext, RowBatch } from "../file-format.js";
 import { limits } from "../limits.js";
 import { settingName } from "../setting-name.js";
 import { Batcher, batchWeight } from "../tables/batcher.js";
 import { readElementGroups, type SelectedElement } from "./elements.js";
-import { hasFields, Outline, type OutlineNode, pathOf } from "./outline.js";
-import { RecordFlattener } from "./record-flattener.js";
-import { detectRecordPath, matchRecordPath, refuseRivals } from "./record-path.js";
+import { hasFields, type OutlineNode, pathOf } from "./outline.js";
+import { noSuchRecords, RecordFinder } from "./record-finder.js";
+import { isBlankRecord, RecordFlattener } from "./record-flattener.js";
+import { detectRecordPath, matchGivenOrDetected, refuseRivals } from "./record-path.js";
 
 /** Record-shaped XML as one table. */
 export async function* readXml(source: ByteSource, context: ReadContext): AsyncIterable<RowBatch> {
@@ -15,10 +15,8 @@ export async function* readXml(source: ByteSource, context: ReadContext): AsyncI
   const given = settings.RecordPath;
   const detected = given === undefined ? await detectRecordPath(source, context) : undefined;
   const decided: LayoutSettings = { Format: "xml", RecordPath: given ?? detected };
-  const matches = given === undefined ? (node: OutlineNode) => pathOf(node) === detected : matchRecordPath(given);
-
-  const outline = new Outline(source.name);
-  const recordNodes = new Set<OutlineNode>();
+  const finder = new RecordFinder(source.name, matchGivenOrDetected(given, detected));
+  const { outline, recordNodes } = finder;
   const groups = readElementGroups(source, {
     settings,
     signal,
@@ -27,11 +25,7 @@ export async function* readXml(source: ByteSource, context: ReadContext): AsyncI
     sizeHint: `If it holds the records, name them with ${settingName("RecordPath")}.`,
     onEncoding: (Encoding) => context.decide({ ...decided, Encoding }),
     onOtherText: (path) => outline.noteText(path.length),
-    select(path, start) {
-      const node = outline.noteElement(path.length, start);
-      if (node.count === 1 && matches(node)) recordNodes.add(node);
-      return recordNodes.has(node);
-    },
+    select: (path, start) => finder.startsRecord(path.length, start),
   });
 
   const flattener = new RecordFlattener(source.name, warn);
@@ -39,14 +33,17 @@ export async function* readXml(source: ByteSource, context: ReadContext): AsyncI
   for await (const records of previewFirst(groups, flattener)) {
     for (const { element } of records) {
       const cells = flattener.flatten(element);
-      if (cells.every((cell) => cell === null || cell === "")) continue;
+      if (isBlankRecord(cells)) continue;
       const batch = batcher.add({ line: element.line, cells });
       if (batch) yield batch;
     }
   }
 
   if (detected !== undefined) refuseRivals(source.name, detected, outline);
-  if (given !== undefined && recordNodes.size === 0) throw noSuchRecords(source.name, given, outline);
+  if (given !== undefined && recordNodes.size === 0) {
+    const withFields = outline.nodes.filter(hasFields);
+    throw noSuchRecords(source.name, given, withFields.length > 1 ? withFields : outline.nodes);
+  }
   if (recordNodes.size > 1) {
     warn(
       `${source.name}: records were read from ${listNames([...recordNodes].map(pathOf))}. A longer --record-path takes one.`,
@@ -82,13 +79,4 @@ async function* previewFirst(
 function valuePaths(node: OutlineNode): string[] {
   const attributes = [...node.attributes].map((name) => `${pathOf(node)}/@${name}`);
   return node.hasText ? [pathOf(node), ...attributes] : attributes;
-}
-
-function noSuchRecords(fileName: string, given: string, { nodes }: Outline): RowgateError {
-  const withFields = nodes.filter(hasFields);
-  const paths = (withFields.length > 1 ? withFields : nodes).map(pathOf);
-  return new RowgateError("not_found", {
-    message: `${fileName} has no element at ${quoteValue(given)}. It has ${listNames(paths)}.`,
-    hint: `Give one of them as ${settingName("RecordPath")}.`,
-  });
 }

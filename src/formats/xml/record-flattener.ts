@@ -111,6 +111,11 @@ export class RecordFlattener {
   }
 }
 
+/** Such a record is no row, and gets no number. */
+export function isBlankRecord(cells: readonly Cell[]): boolean {
+  return cells.every((cell) => cell === null || cell === "");
+}
+
 function newField(path: string): Field {
   return { path, children: new Map(), attributeColumns: new Map() };
 }

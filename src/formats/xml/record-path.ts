@@ -56,6 +56,14 @@ export function matchRecordPath(setting: string): (node: OutlineNode) => boolean
   };
 }
 
+/** A test for the path that was given, or else for exactly the one that was detected. */
+export function matchGivenOrDetected(
+  given: string | undefined,
+  detected: string | undefined,
+): (node: OutlineNode) => boolean {
+  return given === undefined ? (node) => pathOf(node) === detected : matchRecordPath(given);
+}
+
 /** The outermost elements that have fields and come as a list. */
 function findCandidates({ nodes: [root] }: Outline): OutlineNode[] {
   const search = (node: OutlineNode): OutlineNode[] =>

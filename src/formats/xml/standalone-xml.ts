@@ -1,7 +1,5 @@
+import { escapeText, startTag } from "./write-markup.js";
 import type { RawAttributes } from "./xml-parser.js";
-
-const escapes: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
-const escapeCharacter = (character: string) => escapes[character] ?? `&#${character.charCodeAt(0)};`;
 
 /** Writes one element again as a document of its own: entities expanded, CDATA as text, comments left out. */
 export class StandaloneXml {
@@ -15,16 +13,12 @@ export class StandaloneXml {
   }
 
   open(name: string, attributes: RawAttributes): void {
-    this.#xml += `<${name}`;
-    for (const [key, value] of Object.entries({ ...this.#inherited, ...attributes })) {
-      this.#xml += ` ${key}="${value.replace(/[&<"\t\n\r]/g, escapeCharacter)}"`;
-    }
-    this.#xml += ">";
+    this.#xml += startTag(name, { ...this.#inherited, ...attributes });
     this.#inherited = undefined;
   }
 
   text(text: string): void {
-    this.#xml += text.replace(/[&<>\r]/g, escapeCharacter);
+    this.#xml += escapeText(text);
   }
 
   close(name: string): void {

@@ -103,12 +103,7 @@ export class XmlParser {
 
   #explain(fault: string): RowgateError {
     const place = `${this.place}, column ${this.#saxes.column + (this.#isClosing ? 1 : 0)}`;
-    if (!this.#isClosing) {
-      return new RowgateError("file_broken", {
-        message: `${place}: the XML is not well-formed (${fault}).`,
-        hint: "Correct it there, or have the file exported again.",
-      });
-    }
+    if (!this.#isClosing) return notWellFormed(place, fault);
     const inside = this.#openNames.at(-1);
     return new RowgateError("file_broken", {
       message: `${place}: the XML ends too early, ${inside ? `with <${inside.slice(0, 80)}> still open` : `(${fault})`}.`,
@@ -128,4 +123,11 @@ export class XmlParser {
       hint: 'In XML it is written "&amp;".',
     });
   }
+}
+
+export function notWellFormed(place: string, fault: string): RowgateError {
+  return new RowgateError("file_broken", {
+    message: `${place}: the XML is not well-formed (${fault}).`,
+    hint: "Correct it there, or have the file exported again.",
+  });
 }

@@ -1,9 +1,9 @@
 import { quoteValue } from "../../errors.js";
 import type { ByteSource, FileFormat, ReadContext, SourceRow, SourceTable } from "../../formats/file-format.js";
 import { readFile } from "../../formats/read-file.js";
+import { escapeOnOneLine, startTag } from "../../formats/xml/write-markup.js";
 import { notInXml, toXmlName } from "../../output/xml-text.js";
 import { cellText } from "../../values/cell.js";
-import { escapeText, startTag } from "../xml-rewriter.js";
 
 export const tableRoot = "Rows";
 export const tableRow = "Row";
@@ -74,7 +74,7 @@ class RowWriter {
         const reason = isError ? cell.reason : "has a control character that XML cannot hold";
         return refuse(`Column ${quoteValue(columns[index] ?? "")}: the value ${quoteValue(text)} ${reason}.`);
       }
-      xml += tags.start + escapeText(text) + tags.end;
+      xml += tags.start + escapeOnOneLine(text) + tags.end;
     }
     return { xml: `${xml}</${tableRow}>`, line, sheet, problem: undefined };
   }

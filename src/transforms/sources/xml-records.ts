@@ -1,13 +1,13 @@
-import { quoteValue, RowgateError } from "../../errors.js";
 import type { ByteSource, ReadContext } from "../../formats/file-format.js";
 import { formatMebibytes, limitExceeded } from "../../formats/limits.js";
 import { settingName } from "../../formats/setting-name.js";
-import { Outline, type OutlineNode, pathOf } from "../../formats/xml/outline.js";
+import { type OutlineNode, pathOf } from "../../formats/xml/outline.js";
+import { noSuchRecords, RecordFinder } from "../../formats/xml/record-finder.js";
 import { matchRecordPath } from "../../formats/xml/record-path.js";
+import { escapeOnOneLine, startTag } from "../../formats/xml/write-markup.js";
 import { localName, type RawAttributes, type XmlHandler, XmlParser } from "../../formats/xml/xml-parser.js";
 import { listNames } from "../../signatures/names.js";
 import { transformLimits } from "../transform-limits.js";
-import { escapeText, startTag } from "../xml-rewriter.js";
 import type { SourceRecord } from "../xslt/xslt-jobs.js";
 import { decodeXml } from "./decode-xml.js";
 
@@ -17,7 +17,8 @@ export async function* readXmlRecords(
   reading: ReadContext,
   recordPath: string,
 ): AsyncIterable<SourceRecord[]> {
-  const cutter = new RecordCutter(source.name, matchRecordPath(recordPath));
+  const finder = new RecordFinder(source.name, matchRecordPath(recordPath));
+  const cutter = new RecordCutter(source.name, finder);
   const parser = new XmlParser(source.name, cutter);
   for await (const piece of decodeXml(source, reading)) {
     parser.write(piece);
@@ -26,15 +27,10 @@ export async function* readXmlRecords(
   parser.close();
   yield cutter.finished;
 
-  const { nodes } = cutter.outline;
-  if (cutter.recordNodes.size === 0) {
-    throw new RowgateError("not_found", {
-      message: `${source.name} has no element at ${quoteValue(recordPath)}. It has ${listNames(nodes.map(pathOf))}.`,
-      hint: `Give one of them as ${settingName("RecordPath")}.`,
-    });
-  }
+  const { nodes } = finder.outline;
+  if (finder.recordNodes.size === 0) throw noSuchRecords(source.name, recordPath, nodes);
   const isShown = (node: OutlineNode): boolean =>
-    cutter.recordNodes.has(node) || [...node.children.values()].some(isShown);
+    finder.recordNodes.has(node) || [...node.children.values()].some(isShown);
   const unseen = nodes.filter((node) => node.hasText || (node.attributes.size > 0 && !isShown(node)));
   if (unseen.length === 0) return;
   reading.warn(
@@ -44,20 +40,17 @@ export async function* readXmlRecords(
 
 class RecordCutter implements XmlHandler {
   readonly finished: SourceRecord[] = [];
-  readonly outline: Outline;
-  readonly recordNodes = new Set<OutlineNode>();
   readonly #fileName: string;
-  readonly #matches: (node: OutlineNode) => boolean;
+  readonly #finder: RecordFinder;
   /** For each open element outside a record, the tags from the root down to it, and back. */
   readonly #ancestors: { before: string; after: string }[] = [];
   #record = "";
   #line = 0;
   #depthInRecord = 0;
 
-  constructor(fileName: string, matches: (node: OutlineNode) => boolean) {
+  constructor(fileName: string, finder: RecordFinder) {
     this.#fileName = fileName;
-    this.#matches = matches;
-    this.outline = new Outline(fileName);
+    this.#finder = finder;
   }
 
   open(name: string, attributes: RawAttributes, line: number): void {
@@ -76,8 +69,8 @@ class RecordCutter implements XmlHandler {
   }
 
   text(text: string): void {
-    if (this.#depthInRecord > 0) this.#append(escapeText(text));
-    else if (text.trim() !== "") this.outline.noteText(this.#ancestors.length);
+    if (this.#depthInRecord > 0) this.#append(escapeOnOneLine(text));
+    else if (text.trim() !== "") this.#finder.outline.noteText(this.#ancestors.length);
   }
 
   close(name: string): void {
@@ -93,9 +86,7 @@ class RecordCutter implements XmlHandler {
   #startsRecord(name: string, raw: RawAttributes, line: number): boolean {
     const attributes = new Map(Object.entries(raw).filter(([key]) => !key.startsWith("xmlns")));
     const start = { name: localName(name), line, attributes, children: [], text: "", nil: false };
-    const node = this.outline.noteElement(this.#ancestors.length + 1, start);
-    if (node.count === 1 && this.#matches(node)) this.recordNodes.add(node);
-    return this.recordNodes.has(node);
+    return this.#finder.startsRecord(this.#ancestors.length + 1, start);
   }
 
   #append(xml: string): void {

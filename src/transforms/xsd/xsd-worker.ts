@@ -1,5 +1,5 @@
 import { XmlDocument, XmlParseError } from "libxml2-wasm";
-import { RowgateError } from "../../errors.js";
+import { notWellFormed } from "../../formats/xml/xml-parser.js";
 import { serveJobs } from "../threads/serve-jobs.js";
 import { XmlRewriter } from "../xml-rewriter.js";
 import { listProblems } from "./list-problems.js";
@@ -21,10 +21,7 @@ function parseSource(name: string, xml: string): XmlDocument {
   } catch (error) {
     if (!(error instanceof XmlParseError)) throw error;
     const first = error.details.find(({ level }) => level > 1);
-    throw new RowgateError("file_broken", {
-      message: `${name}, line ${first?.line ?? 1}: the XML is not well-formed (${(first ?? error).message.trim()}).`,
-      hint: "Correct it there, or have the file exported again.",
-    });
+    throw notWellFormed(`${name}, line ${first?.line ?? 1}`, (first ?? error).message.trim());
   }
 }
 

@@ -1,7 +1,7 @@
 import { quoteValue, RowgateError } from "../../errors.js";
+import { escapeOnOneLine, startTag } from "../../formats/xml/write-markup.js";
 import { localName, type RawAttributes, type XmlHandler, XmlParser } from "../../formats/xml/xml-parser.js";
 import { looseName } from "../../signatures/names.js";
-import { escapeText, startTag } from "../xml-rewriter.js";
 
 const prolog = /^\s*(?:<\?xml [^>]*>)?\s*(?:<!DOCTYPE[^>]*>)?/;
 
@@ -56,7 +56,7 @@ class ItemCollector implements XmlHandler {
   }
 
   text(text: string): void {
-    if (this.#depthInItem > 0) this.xml += escapeText(text);
+    if (this.#depthInItem > 0) this.xml += escapeOnOneLine(text);
     else if (text.trim() !== "") {
       throw new RowgateError("bad_template", {
         message: `${this.#subject} has the text ${quoteValue(text.trim())} outside any item.`,

@@ -1,5 +1,5 @@
 import { describeError, RowgateError } from "../../errors.js";
-import { decoded, withDocumentNames } from "../document-url.js";
+import { decodeUrlPart, withDocumentNames } from "../document-url.js";
 import { functionModuleName } from "./function-module.js";
 import type { SaxonError } from "./saxon.js";
 import { messageLineCode } from "./stylesheet-rewriter.js";
@@ -33,7 +33,7 @@ export function explainRunError(name: string, source: string, error: unknown): R
     return new RowgateError("limit_exceeded", { message: `${source}: ${name} made a value too large to hold.` });
   }
   const code = String(fault.code);
-  const module = fault.xsltModule ? decoded(fault.xsltModule) : name;
+  const module = fault.xsltModule ? decodeUrlPart(fault.xsltModule) : name;
   const isOurs = module === functionModuleName;
   // SaxonJS knows only where the body of the template or function begins.
   const start = fault.xsltLineNr && !isOurs ? ` at or after line ${fault.xsltLineNr}` : "";
@@ -50,7 +50,7 @@ export function explainRunError(name: string, source: string, error: unknown): R
 
 const asSaxonError = (error: unknown): SaxonError => (error instanceof Error ? error : new Error(describeError(error)));
 
-const moduleAt = (path: string) => decoded(path.replace(/^(file:\/+)?stored\//, ""));
+const moduleAt = (path: string) => decodeUrlPart(path.replace(/^(file:\/+)?stored\//, ""));
 
 function causeOf({ code }: SaxonError, message: string): string {
   const cause = withDocumentNames(message)

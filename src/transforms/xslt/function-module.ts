@@ -1,4 +1,4 @@
-import { startTag } from "../xml-rewriter.js";
+import { startTag } from "../../formats/xml/write-markup.js";
 import type { FunctionSignature } from "./xslt-jobs.js";
 
 export const xsltNamespace = "http://www.w3.org/1999/XSL/Transform";

@@ -1,6 +1,6 @@
 import { RowgateError } from "../../errors.js";
 import { localName, type RawAttributes } from "../../formats/xml/xml-parser.js";
-import { decoded } from "../document-url.js";
+import { decodeUrlPart } from "../document-url.js";
 import { hostFunction } from "./function-module.js";
 import type { CodeNode } from "./saxon.js";
 
@@ -42,7 +42,7 @@ export function checkStaticExpressions(place: string, attributes: RawAttributes,
 
 /** Checks compiled code, in which every name is resolved however it was spelt. */
 export function checkCode(node: CodeNode, outerModule: string, outerLine = "1"): void {
-  const module = node.module === undefined ? outerModule : decoded(node.module);
+  const module = node.module === undefined ? outerModule : decodeUrlPart(node.module);
   const line = node.line ?? outerLine;
   const callsHost = isHostCall(node);
   const feature = callsHost ? undefined : refusedIn(node);

@@ -1,4 +1,5 @@
-import { describeError, RowgateError } from "../../errors.js";
+import { describeError } from "../../errors.js";
+import { notWellFormed } from "../../formats/xml/xml-parser.js";
 import { placeOfRow } from "../sources/table-xml.js";
 import { XmlRewriter } from "../xml-rewriter.js";
 import { collectItems } from "./collect-items.js";
@@ -69,9 +70,6 @@ function parseSource(xml: string, place: string): SaxonNode {
   try {
     return parseXml(xml);
   } catch (error) {
-    throw new RowgateError("file_broken", {
-      message: `${place}: the XML is not well-formed (${describeError(error).replace(/ (at line 1 )?column \d+/, "")}).`,
-      hint: "Correct it there, or have the file exported again.",
-    });
+    throw notWellFormed(place, describeError(error).replace(/ (at line 1 )?column \d+/, ""));
   }
 }
