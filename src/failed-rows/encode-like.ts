@@ -1,4 +1,5 @@
 import iconv from "iconv-lite";
+import { readStart } from "../formats/byte-source.js";
 import type { ByteSource } from "../formats/file-format.js";
 import { sniffEncoding } from "../formats/text/sniff-encoding.js";
 
@@ -8,7 +9,7 @@ export async function* encodeLike(
   encoding: string,
   pieces: AsyncIterable<string>,
 ): AsyncIterable<Buffer> {
-  const head = await source.read(0, Math.min(4, source.size));
+  const head = await readStart(source, 4);
   yield head.subarray(0, sniffEncoding(head)?.markBytes ?? 0);
   const encoder = iconv.getEncoder(encoding, { addBOM: false });
   for await (const piece of pieces) if (piece !== "") yield encoder.write(piece);

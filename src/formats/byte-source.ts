@@ -33,6 +33,11 @@ export function bufferSource(name: string, bytes: Uint8Array): ByteSource {
   return { name, size: buffer.length, read: async (start, end) => buffer.subarray(start, end) };
 }
 
+/** The first `length` bytes, or all of a shorter file. */
+export function readStart(source: ByteSource, length: number): Promise<Buffer> {
+  return source.read(0, Math.min(length, source.size));
+}
+
 /** The whole file in aligned blocks of 1 MiB. The next block is fetched only when it is asked for. */
 export async function* blocksOf(source: ByteSource, signal?: AbortSignal): AsyncIterable<Buffer> {
   for (let start = 0; start < source.size; start += blockSize) {

@@ -29,7 +29,8 @@ export function checkSettings(fileName: string, format: string, { settings, warn
   for (const setting of refusedSettings[format === "csv" || format === "xml" ? format : "workbook"]) {
     if (settings[setting] !== undefined) throw badSetting(setting, `does not apply to ${fileName}, which is ${format}`);
   }
-  for (const setting of format === "csv" ? (["Sheet", "RecordPath"] as const) : []) {
+  if (format !== "csv") return;
+  for (const setting of ["Sheet", "RecordPath"] as const) {
     if (settings[setting] !== undefined) warn(`${fileName} is text with one table, so ${setting} was not used.`);
   }
 }

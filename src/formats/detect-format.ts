@@ -1,6 +1,7 @@
 import { quoteValue, RowgateError } from "../errors.js";
 import { looseName, suggestNames } from "../signatures/names.js";
 import { type BuiltInFormatName, builtInFormats } from "./built-in-formats.js";
+import { readStart } from "./byte-source.js";
 import type { ByteSource, FileFormat, LayoutSettings } from "./file-format.js";
 import { refuseForeignBytes, refuseForeignText } from "./foreign-files.js";
 import { settingName } from "./setting-name.js";
@@ -23,7 +24,7 @@ export async function detectFormat(
   }
   const plugin = await detectPluginFormat(source, settings, pluginFormats);
   if (plugin) return plugin;
-  const head = await readHead(source);
+  const head = await readStart(source, headBytes);
 
   const namesText = named === builtInFormats.csv || named === builtInFormats.xml;
   const workbook = await detectWorkbook(source, head);
@@ -45,12 +46,8 @@ export async function detectPluginFormat(
 ): Promise<FileFormat | undefined> {
   if (pluginFormats.length === 0) return undefined;
   const named = settings.Format === undefined ? undefined : findFormat(settings.Format, pluginFormats);
-  const head = await readHead(source);
+  const head = await readStart(source, headBytes);
   return pluginFormats.find((format) => (named ? format === named : format.detect(head, source.name)));
-}
-
-function readHead(source: ByteSource): Promise<Buffer> {
-  return source.read(0, Math.min(headBytes, source.size));
 }
 
 function findFormat(name: string, pluginFormats: readonly FileFormat[]): FileFormat {

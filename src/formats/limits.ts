@@ -1,6 +1,5 @@
 import { RowgateError } from "../errors.js";
-
-const mebibyte = 1024 * 1024;
+import { mebibyte } from "../values/byte-size.js";
 
 /** Far above real files, and low enough that a file past one is refused in bounded memory. */
 export const limits = {

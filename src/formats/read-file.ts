@@ -3,8 +3,6 @@ import { checkSettings } from "./check-settings.js";
 import { detectFormat } from "./detect-format.js";
 import type { ByteSource, FileFormat, ReadContext, RowBatch } from "./file-format.js";
 
-export { detectFormat };
-
 /**
  * Every row of a file, whatever its format. A fault can turn up in the last byte, so nothing that was yielded may be
  * acted on until the iteration has ended.

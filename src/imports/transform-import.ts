@@ -7,7 +7,7 @@ import type { ByteSource } from "../formats/file-format.js";
 import { type RunRequest, updateRun } from "../runs/run.js";
 import { looseName } from "../signatures/names.js";
 import type { Template } from "../templates/template.js";
-import type { Stylesheet } from "../transforms/transformer.js";
+import type { Stylesheet } from "../transforms/stylesheet.js";
 import type { ImportSource } from "./import-source.js";
 import type { ProblemList } from "./problems.js";
 

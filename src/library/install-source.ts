@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import type { FileInput } from "../dispatch/file-input.js";
-import { fieldElement } from "../output/xml-text.js";
-import { encodedField, inlineFiles, openPackage } from "../packages/package-folder.js";
+import { encodedField, fieldElement } from "../output/xml-text.js";
+import { inlineFiles, openPackage } from "../packages/package-folder.js";
 import { templateError } from "../templates/check-template.js";
 import { readTemplateFile } from "../templates/template-file.js";
 

@@ -9,6 +9,9 @@ export interface Rendered {
   readonly fileName?: string | undefined;
 }
 
+/** The formats that are saved as a file, and not shown. */
+const savedExtensions: Partial<Record<OutputFormat, string>> = { Excel: "xlsx", Csv: "csv" };
+
 /** An answer as bytes: through its Transform if it has one, and otherwise in `format`. `baseHref` is for the stylesheet. */
 export async function renderAnswer(
   { reply, className, transform }: Answer,
@@ -18,7 +21,7 @@ export async function renderAnswer(
   if (reply instanceof FileReply)
     return { mediaType: "application/octet-stream", content: reply.content, fileName: reply.name };
   if (transform) return transform.apply(renderReply(reply, "Xml", className), baseHref);
-  const extension = format === "Excel" ? "xlsx" : format === "Csv" ? "csv" : undefined;
+  const extension = savedExtensions[format];
   return {
     mediaType: mediaTypes[format],
     content: renderReply(reply, format, className),

@@ -31,8 +31,12 @@ export const mediaTypes: Record<OutputFormat, string> = {
 
 export const outputFormats = Object.keys(writers) as OutputFormat[];
 
+export function findOutputFormat(name: string): OutputFormat | undefined {
+  return outputFormats.find((each) => looseName(each) === looseName(name));
+}
+
 export function parseOutputFormat(name: string): OutputFormat {
-  const format = outputFormats.find((each) => looseName(each) === looseName(name));
+  const format = findOutputFormat(name);
   if (format) return format;
   throw new RowgateError("bad_parameter", {
     message: `Output cannot be ${quoteValue(name)}.`,

@@ -16,13 +16,22 @@ export interface ReplyTransform {
 }
 
 const largestReply = 8_000_000;
-const mediaTypes: Readonly<Record<string, string>> = {
+const mediaTypesByMethod: Readonly<Record<string, string>> = {
   html: "text/html",
   xhtml: "text/html",
   text: "text/plain",
   json: "application/json",
 };
-const searchNames = ["id", "filter", "orderby", "sqlcolumns", "recordstart", "displaysize", "smartsearch", "key"];
+const searchParameterNames = [
+  "id",
+  "filter",
+  "orderby",
+  "sqlcolumns",
+  "recordstart",
+  "displaysize",
+  "smartsearch",
+  "key",
+];
 
 /** Compiles it before the call runs, so that a write is never followed by a refusal of its stylesheet. */
 export async function replyTransform(
@@ -38,13 +47,13 @@ export async function replyTransform(
   );
   return {
     withoutOwnParameters(call, { operation, target }) {
-      const own = operation.parameterNames?.map(looseName) ?? searchNames;
-      const isOperations = (each: string): boolean =>
+      const own = operation.parameterNames?.map(looseName) ?? searchParameterNames;
+      const belongsToOperation = (each: string): boolean =>
         own.includes(looseName(each)) || (!operation.parameterNames && !!target && !!findColumn(target, each));
       // An operation that passes unknown parameters on, as Apply does to its query, keeps them all.
       return operation.takesOthers
         ? call
-        : filterParameters(call, (each) => !declared.includes(looseName(each.name)) || isOperations(each.name));
+        : filterParameters(call, (each) => !declared.includes(looseName(each.name)) || belongsToOperation(each.name));
     },
     async apply(xml, baseHref) {
       let text = "";
@@ -66,7 +75,7 @@ export async function replyTransform(
         yield result.text;
       }
       return {
-        mediaType: `${result.mediaType ?? mediaTypes[result.method] ?? "application/xml"}; charset=utf-8`,
+        mediaType: `${result.mediaType ?? mediaTypesByMethod[result.method] ?? "application/xml"}; charset=utf-8`,
         content: content(),
       };
     },

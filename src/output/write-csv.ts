@@ -1,4 +1,5 @@
 import type { RowSet } from "../dispatch/reply.js";
+import { holdsNumbers } from "../values/column-type.js";
 import { displayText } from "./display-value.js";
 
 /** What a spreadsheet would run. One that already has the guard gets another, since an import takes one off. */
@@ -13,7 +14,7 @@ export function csvField(text: string, isNumber = false): string {
 }
 
 export async function* writeCsv({ columns, batches }: RowSet): AsyncIterable<string> {
-  const isNumber = columns.map(({ type: { kind } }) => kind === "integer" || kind === "numeric" || kind === "float");
+  const isNumber = columns.map(({ type }) => holdsNumbers(type));
   yield `${columns.map(({ name }) => csvField(name)).join(",")}\r\n`;
   for await (const rows of batches) {
     let text = "";

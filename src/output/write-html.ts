@@ -1,4 +1,5 @@
 import type { RowSet } from "../dispatch/reply.js";
+import { holdsNumbers } from "../values/column-type.js";
 import { displayText } from "./display-value.js";
 import { escapeMarkup } from "./xml-text.js";
 
@@ -36,7 +37,7 @@ export async function* writeHtml({ className, columns, batches, page }: RowSet):
   const fields = columns.map(({ name, type }) => ({
     name: escapeMarkup(name),
     type,
-    alignment: page && ["integer", "numeric", "float"].includes(type.kind) ? ' class="number"' : "",
+    alignment: page && holdsNumbers(type) ? ' class="number"' : "",
   }));
   const headings = fields.map(({ name, alignment }) => `<th scope="col"${alignment}>${name}</th>`);
   yield `${pageStart(className)}<table>\n${page ? `<thead><tr>${headings.join("")}</tr></thead>\n` : ""}<tbody>\n`;

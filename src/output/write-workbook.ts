@@ -3,6 +3,7 @@ import { TransformStream } from "node:stream/web";
 import { TextReader, ZipWriter } from "@zip.js/zip.js";
 import { RowgateError } from "../errors.js";
 import { type Cell, cellText } from "../values/cell.js";
+import { describingParts, mainNamespace, styles } from "./workbook-parts.js";
 import { escapeMarkup, hexEscape, notInXml, xmlDeclaration } from "./xml-text.js";
 
 export interface SheetContent {
@@ -15,24 +16,6 @@ export interface SheetContent {
 
 export const mostSheetRows = 1_048_575;
 export const longestCell = 32_767;
-
-const schemas = "http://schemas.openxmlformats.org";
-const main = `xmlns="${schemas}/spreadsheetml/2006/main"`;
-const relationship = `${schemas}/officeDocument/2006/relationships`;
-const contentType = "application/vnd.openxmlformats-officedocument.spreadsheetml";
-
-const styles = { header: 1, date: 2, timestamp: 3, time: 4 };
-const stylesPart = `<styleSheet ${main}>
-<numFmts><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/><numFmt numFmtId="165" formatCode="yyyy\\-mm\\-dd\\ hh:mm:ss"/></numFmts>
-<fonts><font><sz val="11"/><name val="Calibri"/></font><font><b/><sz val="11"/><name val="Calibri"/></font></fonts>
-<fills><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>
-<borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs>
-<cellXfs><xf/><xf fontId="1" applyFont="1"/><xf numFmtId="164" applyNumberFormat="1"/><xf numFmtId="165" applyNumberFormat="1"/><xf numFmtId="21" applyNumberFormat="1"/></cellXfs>
-</styleSheet>`;
-
-/** The reader keeps the spaces round a value only in a workbook that has this creator. */
-const propertiesPart = `<cp:coreProperties xmlns:cp="${schemas}/package/2006/metadata/core-properties"
-xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:creator>Rowgate</dc:creator></cp:coreProperties>`;
 
 /** Streams an xlsx file, as fast as it is read. Text is always written as text, never as a formula. */
 export async function* writeWorkbook(sheets: readonly SheetContent[]): AsyncIterable<Uint8Array> {
@@ -53,42 +36,9 @@ export async function* writeWorkbook(sheets: readonly SheetContent[]): AsyncIter
   await writing;
 }
 
-function describingParts(sheets: readonly SheetContent[]): [string, string][] {
-  const each = (write: (number: number, name: string) => string): string =>
-    sheets.map(({ name }, index) => write(index + 1, name.replace(/[\\/?*[\]:]|^'|'$/g, "_").slice(0, 31))).join("");
-  const relationships = (content: string): string =>
-    `<Relationships xmlns="${schemas}/package/2006/relationships">${content}</Relationships>`;
-  const types = `<Types xmlns="${schemas}/package/2006/content-types">
-<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
-<Default Extension="xml" ContentType="application/xml"/>
-<Override PartName="/xl/workbook.xml" ContentType="${contentType}.sheet.main+xml"/>
-<Override PartName="/docProps/core.xml" ContentType="application/vnd.openxmlformats-package.core-properties+xml"/>
-<Override PartName="/xl/styles.xml" ContentType="${contentType}.styles+xml"/>
-${each((n) => `<Override PartName="/xl/worksheets/sheet${n}.xml" ContentType="${contentType}.worksheet+xml"/>`)}</Types>`;
-  const tabs = each((n, name) => `<sheet name="${escapeMarkup(name)}" sheetId="${n}" r:id="sheet${n}"/>`);
-  const tabTargets = each(
-    (n) => `<Relationship Id="sheet${n}" Type="${relationship}/worksheet" Target="worksheets/sheet${n}.xml"/>`,
-  );
-  return [
-    ["[Content_Types].xml", types],
-    [
-      "_rels/.rels",
-      relationships(`<Relationship Id="book" Type="${relationship}/officeDocument" Target="xl/workbook.xml"/>
-<Relationship Id="core" Type="${schemas}/package/2006/relationships/metadata/core-properties" Target="docProps/core.xml"/>`),
-    ],
-    ["xl/workbook.xml", `<workbook ${main} xmlns:r="${relationship}"><sheets>${tabs}</sheets></workbook>`],
-    [
-      "xl/_rels/workbook.xml.rels",
-      relationships(`${tabTargets}<Relationship Id="styles" Type="${relationship}/styles" Target="styles.xml"/>`),
-    ],
-    ["xl/styles.xml", stylesPart],
-    ["docProps/core.xml", propertiesPart],
-  ];
-}
-
 async function* sheetPart({ header, headerRow = 1, batches }: SheetContent): AsyncIterable<string> {
   const frozenHeader = `<sheetViews><sheetView workbookViewId="0"><pane ySplit="${headerRow}" topLeftCell="A${headerRow + 1}" state="frozen"/></sheetView></sheetViews>`;
-  yield `${xmlDeclaration}<worksheet ${main}>${frozenHeader}<sheetFormatPr defaultColWidth="20" defaultRowHeight="15"/><sheetData>`;
+  yield `${xmlDeclaration}<worksheet ${mainNamespace}>${frozenHeader}<sheetFormatPr defaultColWidth="20" defaultRowHeight="15"/><sheetData>`;
   const letters = header.map((_, index) => columnLetters(index));
   yield `<row r="${headerRow}">${header.map((name, index) => textCell(`r="${letters[index]}${headerRow}" s="${styles.header}"`, name)).join("")}</row>`;
   let number = headerRow;

@@ -38,6 +38,10 @@ export const xsiNamespace = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instanc
 /** An element that gives this text back exactly when it is imported. */
 export function fieldElement(xmlName: string, text: string | null): string {
   if (text === null) return `<${xmlName} xsi:nil="true"/>`;
-  if (notInXml.test(text)) return `<${xmlName} Encoding="Base64">${Buffer.from(text).toString("base64")}</${xmlName}>`;
+  if (notInXml.test(text)) return encodedField(xmlName, text);
   return `<${xmlName}${/^\s|\s$/.test(text) ? ' xml:space="preserve"' : ""}>${escapeMarkup(text)}</${xmlName}>`;
+}
+
+export function encodedField(name: string, content: Buffer | string): string {
+  return `<${name} Encoding="Base64">${Buffer.from(content).toString("base64")}</${name}>`;
 }

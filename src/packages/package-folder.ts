@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { withUpload } from "../dispatch/file-input.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { parseXmlText } from "../imports/engines/item-tree.js";
+import { encodedField } from "../output/xml-text.js";
 import { readUploadText } from "../templates/parse-template.js";
 
 export interface PackageDetails {
@@ -101,8 +102,4 @@ export async function inlineFiles(setupFile: string): Promise<string> {
     contents.set(whole, encodedField(field ?? "", bytes));
   }
   return text.replace(fileReference, (whole) => contents.get(whole) ?? whole);
-}
-
-export function encodedField(name: string, content: Buffer | string): string {
-  return `<${name} Encoding="Base64">${Buffer.from(content).toString("base64")}</${name}>`;
 }

@@ -8,8 +8,9 @@ import { looseName } from "../signatures/names.js";
 import { decodeWholeXml, isXmlFile } from "./sources/decode-xml.js";
 import { placeOfRow, readRowsAsXml, tableRoot, tableRow } from "./sources/table-xml.js";
 import { readXmlRecords } from "./sources/xml-records.js";
+import type { Stylesheet } from "./stylesheet.js";
 import { transformLimits } from "./transform-limits.js";
-import type { Stylesheet, Transformer, TransformTask } from "./transformer.js";
+import type { Transformer, TransformTask } from "./transformer.js";
 import { mostMessages, type RunResult, type SourceRecord } from "./xslt/xslt-jobs.js";
 
 const rowPath = `${tableRoot}/${tableRow}`;

@@ -1,4 +1,4 @@
-const mebibyte = 1024 * 1024;
+import { mebibyte } from "../values/byte-size.js";
 
 export const transformLimits = {
   /** Of XML that is transformed whole, and of one record. */

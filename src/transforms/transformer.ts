@@ -10,8 +10,6 @@ import { FunctionTable } from "./xslt/function-table.js";
 import type { RunRequest, RunResult, SourceRecord, XsltHost, XsltJobs } from "./xslt/xslt-jobs.js";
 import type { XsltFunction } from "./xslt-function.js";
 
-export type { Stylesheet };
-
 type Values = Readonly<Record<string, string>>;
 
 export interface TransformResult {

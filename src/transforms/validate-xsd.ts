@@ -9,8 +9,6 @@ import { type JobOptions, JobThread } from "./threads/job-thread.js";
 import { transformLimits } from "./transform-limits.js";
 import type { SchemaProblem, XsdHost, XsdJobs } from "./xsd/xsd-jobs.js";
 
-export type { SchemaProblem };
-
 const groupSize = 1000;
 const checkSeconds = 60;
 

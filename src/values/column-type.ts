@@ -12,3 +12,11 @@ export type ColumnType =
   | { readonly kind: "array"; readonly element: ColumnType }
   /** Left for PostgreSQL to read: interval, inet, ranges and so on. */
   | { readonly kind: "other" };
+
+export function holdsNumbers({ kind }: ColumnType): boolean {
+  return kind === "integer" || kind === "numeric" || kind === "float";
+}
+
+export function holdsDates({ kind }: ColumnType): boolean {
+  return kind === "date" || kind === "timestamp" || kind === "timestamptz";
+}

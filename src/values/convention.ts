@@ -1,6 +1,7 @@
 import { quoteValue } from "../errors.js";
 import type { ColumnProfile } from "./column-profile.js";
 import type { ColumnType } from "./column-type.js";
+import { holdsDates, holdsNumbers } from "./column-type.js";
 import { DateFormat } from "./dates/date-format.js";
 import { datePattern, decideDateOrder } from "./dates/date-order.js";
 import { findTimeZone } from "./dates/time-zone.js";
@@ -51,8 +52,9 @@ export function decideConvention(profile: ColumnProfile, settings: ValueSettings
 
 /** What stops the column from being read into `type`, if anything does. */
 export function ambiguityOf(type: ColumnType, convention: Convention): Ambiguity | undefined {
-  const needed = holdsNumbers(type) ? convention.decimal : holdsDates(type) ? convention.dateOrder : undefined;
-  return typeof needed === "object" ? needed : undefined;
+  if (holdsNumbers(type) && typeof convention.decimal === "object") return convention.decimal;
+  if (holdsDates(type) && typeof convention.dateOrder === "object") return convention.dateOrder;
+  return undefined;
 }
 
 /** The part of the convention that bears on `type`, such as `dd/MM/yyyy` or `decimal comma`. */
@@ -97,12 +99,4 @@ export function checkValueSettings(settings: ValueSettings): SettingFault[] {
 
 function isDecimalMark(setting: string | undefined): setting is DecimalMark {
   return setting === "." || setting === ",";
-}
-
-function holdsNumbers({ kind }: ColumnType): boolean {
-  return kind === "integer" || kind === "numeric" || kind === "float";
-}
-
-function holdsDates({ kind }: ColumnType): boolean {
-  return kind === "date" || kind === "timestamp" || kind === "timestamptz";
 }

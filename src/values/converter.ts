@@ -1,6 +1,7 @@
 import { arrayConverter } from "./array-converter.js";
 import { cellText, type TypedCell } from "./cell.js";
 import type { ColumnType } from "./column-type.js";
+import { holdsDates, holdsNumbers } from "./column-type.js";
 import type { Convention } from "./convention.js";
 import { dateConverter, timestampConverter } from "./dates/date-converters.js";
 import { timeConverter } from "./dates/time-converter.js";
@@ -35,12 +36,13 @@ export function converterFor(type: ColumnType, convention: Convention = {}): Con
 
 function typedConverterFor(type: ColumnType, { timeZone }: Convention): (cell: TypedCell) => string {
   const convert = textConverterFor(type, { timeZone });
-  const takesValue = ["integer", "numeric", "float", "boolean", "json"].includes(type.kind);
-  const takesDateOrTime = ["date", "time", "timetz", "timestamp", "timestamptz"].includes(type.kind);
+  const takesValue = holdsNumbers(type) || type.kind === "boolean" || type.kind === "json";
+  const takesTime = type.kind === "time" || type.kind === "timetz";
+  const takesDateOrTime = takesTime || holdsDates(type);
   return (cell) => {
     if (cell.kind === "error") throw new ValueError(cell.reason);
     if (cell.kind === "number" && takesDateOrTime) {
-      const wanted = type.kind === "time" || type.kind === "timetz" ? "time" : "date";
+      const wanted = takesTime ? "time" : "date";
       throw new ValueError(`is a number, not a ${wanted}`, `Format the cell as a ${wanted}, or store it as text.`);
     }
     return convert(takesValue ? cell.text : cellText(cell));

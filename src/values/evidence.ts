@@ -11,13 +11,13 @@ const longestExample = 100;
 
 /** Adds one value to `evidence`. */
 export function counted(evidence: Evidence | undefined, value: string, line: number): Evidence {
-  if (evidence === undefined) return { count: 1, value: detached(value), line };
+  if (evidence === undefined) return { count: 1, value: keptExample(value), line };
   evidence.count++;
   return evidence;
 }
 
-/** A copy, because a sliced string keeps alive the whole block that it was cut from. */
-export function detached(value: string): string {
+/** A short copy, because a sliced string keeps alive the whole block that it was cut from. */
+export function keptExample(value: string): string {
   return Buffer.from(value.trim().slice(0, longestExample)).toString();
 }
 

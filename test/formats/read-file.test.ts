@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { blockSize, bufferSource, openLocalFile } from "../../src/formats/byte-source.js";
+import { detectFormat } from "../../src/formats/detect-format.js";
 import type { FileFormat } from "../../src/formats/file-format.js";
-import { detectFormat } from "../../src/formats/read-file.js";
 import { buildWorkbook, buildZip, sheetRows } from "./build-workbook.js";
 import { readAll, refusal, sourceOf } from "./read-all.js";
 

@@ -3,6 +3,7 @@ import type { CallContext } from "../../dispatch/call-context.js";
 import { RowgateError } from "../../errors.js";
 import type { Run } from "../../runs/run.js";
 import type { ColumnType } from "../../values/column-type.js";
+import { holdsDates, holdsNumbers } from "../../values/column-type.js";
 import { type FailedRow, readFailedRows } from "../read-failed-rows.js";
 import { markAlone, oneWayDate, oneWayNumber, readsWithPoint } from "./one-way-spelling.js";
 import { type Field, fieldReader } from "./row-fields.js";
@@ -13,8 +14,6 @@ export type Respellings = (place: string, text: string) => string;
 /** After a Transform, nothing but its text shows where in the original a value came from. */
 type Matching = "by place" | "by value";
 
-const dateKinds = ["date", "timestamp", "timestamptz"];
-const numberKinds = ["integer", "numeric", "float"];
 /** Every date and number that reads two ways has this. */
 const mayReadTwoWays = /\d[-/.,]\d|\d{8}/;
 const asWritten: Respellings = (_, text) => text;
@@ -28,7 +27,7 @@ export class Respeller {
   readonly #context: CallContext;
   readonly #matching: Matching;
   readonly #readers: ((row: FailedRow) => Field[])[];
-  readonly #kinds = new Map<string, ColumnType["kind"] | undefined>();
+  readonly #types = new Map<string, ColumnType | undefined>();
   #unsoundGroups: Set<string> | undefined;
 
   constructor(run: Run, context: CallContext, matching: Matching) {
@@ -60,11 +59,11 @@ export class Respeller {
     if (!destination) return undefined;
     const { dateOrder, decimal } = destination.convention;
     const date = typeof dateOrder === "string" ? oneWayDate(text, dateOrder) : undefined;
-    if (date !== undefined) return dateKinds.includes(await this.#kindOf(destination)) ? date : undefined;
+    if (date !== undefined) return holdsDates(await this.#typeOf(destination)) ? date : undefined;
 
     if (typeof decimal !== "string" || this.#run.template?.Source?.Decimal !== undefined) return undefined;
     const number = oneWayNumber(text, decimal);
-    if (number === undefined || !numberKinds.includes(await this.#kindOf(destination))) return undefined;
+    if (number === undefined || !holdsNumbers(await this.#typeOf(destination))) return undefined;
     if (markAlone(text, this.#run.plan?.layout.Delimiter) !== decimal) return number;
     // A point goes without saying here, unless the correction of another row could bring in a comma.
     this.#unsoundGroups ??= await this.#findUnsoundGroups();
@@ -84,17 +83,17 @@ export class Respeller {
     return groups;
   }
 
-  async #kindOf({ className, name }: NonNullable<Field["destination"]>): Promise<string> {
+  async #typeOf({ className, name }: NonNullable<Field["destination"]>): Promise<ColumnType> {
     const key = `${className}\n${name}`;
-    if (!this.#kinds.has(key)) this.#kinds.set(key, await this.#lookUpKind(className, name));
-    return this.#kinds.get(key) ?? "";
+    if (!this.#types.has(key)) this.#types.set(key, await this.#lookUpType(className, name));
+    return this.#types.get(key) ?? { kind: "other" };
   }
 
   /** A name that fits several classes or columns may be just why the row failed. */
-  async #lookUpKind(className: string, name: string): Promise<ColumnType["kind"] | undefined> {
+  async #lookUpType(className: string, name: string): Promise<ColumnType | undefined> {
     try {
       const target = await this.#context.catalogue.find(className);
-      return target && writtenColumn(target, name)?.type.kind;
+      return target && writtenColumn(target, name)?.type;
     } catch (error) {
       if (error instanceof RowgateError && error.code === "ambiguous_name") return undefined;
       throw error;

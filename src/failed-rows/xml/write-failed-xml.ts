@@ -1,3 +1,4 @@
+import { readStart } from "../../formats/byte-source.js";
 import { chooseEncoding } from "../../formats/text/choose-encoding.js";
 import { startTag } from "../../formats/xml/write-markup.js";
 import { encodeLike, withinEncoding } from "../encode-like.js";
@@ -23,7 +24,7 @@ const declarationBytes = 4096;
 /** The original document without the records that did not fail. */
 export async function* writeFailedXml(original: Original, failures: Failures, form: XmlForm): AsyncIterable<Buffer> {
   const { source, settings } = original;
-  const head = await source.read(0, Math.min(declarationBytes, source.size));
+  const head = await readStart(source, declarationBytes);
   const { encoding = "utf-8" } = chooseEncoding(head, settings.Encoding, true);
   yield* encodeLike(source, encoding, documentOf(original, failures, form, encoding));
 }

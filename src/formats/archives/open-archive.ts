@@ -1,3 +1,4 @@
+import { readStart } from "../byte-source.js";
 import type { ByteSource } from "../file-format.js";
 
 export interface ArchiveMember {
@@ -13,7 +14,7 @@ export async function openArchive(
   password: string | undefined,
   signal: AbortSignal,
 ): Promise<AsyncIterable<ArchiveMember> | undefined> {
-  const start = (await source.read(0, Math.min(4, source.size))).toString("hex");
+  const start = (await readStart(source, 4)).toString("hex");
   if (start.startsWith("1f8b08")) return (await import("./open-gzip.js")).openGzip(source, signal);
   if (!["504b0304", "504b0506", "504b0708"].includes(start)) return undefined;
   return (await import("./open-zip.js")).openZip(source, password, signal);

@@ -6,6 +6,7 @@ import {
   ZipReader,
 } from "@zip.js/zip.js";
 import { describeError, quoteValue, RowgateError } from "../../errors.js";
+import { readStart } from "../byte-source.js";
 import type { ByteSource } from "../file-format.js";
 import { limits } from "../limits.js";
 import { checkExpansion, damagedArchive, emptyArchive, lockedArchive, tooManyMembers } from "./archive-faults.js";
@@ -75,7 +76,7 @@ async function listFiles(source: ByteSource, reader: SourceReader): Promise<File
     return files;
   } catch (error) {
     if (reader.failure !== undefined) throw reader.failure;
-    const firstName = (await source.read(0, Math.min(64, source.size))).toString("latin1", 30);
+    const firstName = (await readStart(source, 64)).toString("latin1", 30);
     if (firstDocumentPart.test(firstName)) return undefined;
     if (error instanceof RowgateError) throw error;
     throw damagedArchive(source.name, `its list of members cannot be read (${describeError(error)})`, error);

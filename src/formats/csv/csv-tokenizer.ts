@@ -2,7 +2,8 @@ import { quoteValue, RowgateError } from "../../errors.js";
 import { cellTooLong, formatCount, limits, tooManyColumns } from "../limits.js";
 import type { RawRow } from "../tables/raw-row.js";
 import { countLineBreaks } from "../text/line-breaks.js";
-import { Finder, RowSplitter } from "./row-splitter.js";
+import { Finder } from "./finder.js";
+import { RowSplitter } from "./row-splitter.js";
 
 const quote = 34;
 const apostrophe = 39;

@@ -33,7 +33,7 @@ const closeFit = 0.2;
 export function detectDelimiter(sample: TextSample): string {
   const readings = candidates
     .filter((delimiter) => sample.text.includes(delimiter))
-    .map((delimiter) => read(sample, delimiter))
+    .map((delimiter) => readWith(sample, delimiter))
     .sort((a, b) => b.fit - a.fit);
   const tables = readings.filter(({ width }) => width > 1);
   const [best] = tables;
@@ -51,14 +51,16 @@ export function detectDelimiter(sample: TextSample): string {
   });
 }
 
-function read(sample: TextSample, delimiter: string): Reading {
+function readWith(sample: TextSample, delimiter: string): Reading {
   const rows = firstRows(sample, delimiter);
   const index = sample.header === "unknown" ? findHeader(rows).index : 0;
   const width = sample.header === "none" ? usualWidth(rows) : (rows[index]?.cells.length ?? 0);
+  // A row above the header, and a short row, each count half.
   let score = index / 2;
   for (const { cells, problem } of rows.slice(index)) {
     if (problem !== undefined || filledWidth(cells) > width) continue;
-    score += cells.length >= width ? 1 : cells.length > 1 ? 0.5 : 0;
+    if (cells.length >= width) score += 1;
+    else if (cells.length > 1) score += 0.5;
   }
   return { delimiter, rows, width, fit: score / Math.max(1, rows.length) };
 }

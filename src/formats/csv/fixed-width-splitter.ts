@@ -1,6 +1,7 @@
 import { fixedWidthNote } from "../tables/failure-notes.js";
 import type { RawRow } from "../tables/raw-row.js";
-import { Finder, RowSplitter } from "./row-splitter.js";
+import { Finder } from "./finder.js";
+import { RowSplitter } from "./row-splitter.js";
 
 /** Cuts each line at set widths, counted in characters. Text beyond the last column fails its row. */
 export class FixedWidthSplitter extends RowSplitter {

@@ -6,6 +6,7 @@ import type { RawRow } from "../tables/raw-row.js";
 import { readTable } from "../tables/read-table.js";
 import { decodeText } from "../text/decode-text.js";
 import { CsvTokenizer } from "./csv-tokenizer.js";
+import type { TextSample } from "./detect-delimiter.js";
 import { detectDelimiter } from "./detect-delimiter.js";
 import { FixedWidthSplitter } from "./fixed-width-splitter.js";
 import type { RowSplitter } from "./row-splitter.js";
@@ -63,21 +64,27 @@ function createSplitter(
   fileName: string,
   text: string,
   isWhole: boolean,
-  { HeaderRow, Columns, Delimiter, Widths }: LayoutSettings,
+  settings: LayoutSettings,
   decided: LayoutSettings,
 ): RowSplitter {
+  const { HeaderRow, Delimiter, Widths } = settings;
   if (Widths) {
     decided.Widths = Widths;
     return new FixedWidthSplitter(fileName, Widths, HeaderRow);
   }
   const declared = separatorLine.exec(text)?.[2];
   const firstLine = Math.max(HeaderRow ?? 1, declared === undefined ? 1 : 2);
-  const header = HeaderRow ? "first" : HeaderRow === 0 || Columns ? "none" : "unknown";
+  const header = expectedHeader(settings);
   decided.Delimiter =
     Delimiter === undefined
       ? (declared ?? delimiterBetweenNotes(text) ?? detectDelimiter({ fileName, text, isWhole, firstLine, header }))
       : parseDelimiter(Delimiter);
   return new CsvTokenizer(fileName, decided.Delimiter, firstLine);
+}
+
+function expectedHeader({ HeaderRow, Columns }: LayoutSettings): TextSample["header"] {
+  if (HeaderRow) return "first";
+  return HeaderRow === 0 || Columns ? "none" : "unknown";
 }
 
 const delimiterNames = new Map([

@@ -7,7 +7,7 @@ export type NumberFormat =
 export const plainFormat: NumberFormat = { kind: "plain" };
 
 /** Built-in formats have no code in the file. 27 to 36 and 50 to 58 are East Asian, 71 to 81 Thai. */
-export function builtInFormat(id: number): NumberFormat {
+export function builtInNumberFormat(id: number): NumberFormat {
   const within = (first: number, last: number) => id >= first && id <= last;
   if (id === 46 || id === 79) return { kind: "duration" };
   if (within(18, 21) || within(32, 33) || within(45, 47) || [75, 76, 78, 80].includes(id)) return { kind: "time" };

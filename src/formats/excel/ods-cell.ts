@@ -1,6 +1,6 @@
 import type { RawCell } from "../tables/raw-row.js";
 import type { RawAttributes } from "../xml/xml-parser.js";
-import { formulaError, uncalculatedFormula } from "./cell-text.js";
+import { formulaError, uncalculatedFormula } from "./formula-cells.js";
 import { numberCell } from "./number-cell.js";
 import { plainFormat } from "./number-format.js";
 import { isoDateCell, serialDateCell } from "./serial-date.js";

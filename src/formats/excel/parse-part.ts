@@ -2,7 +2,8 @@ import { formatMebibytes, limitExceeded, limits } from "../limits.js";
 import { createDecoder, type Decoder, InvalidBytes } from "../text/decoders.js";
 import { sniffEncoding } from "../text/sniff-encoding.js";
 import { localName, type RawAttributes, type XmlHandler, XmlParser } from "../xml/xml-parser.js";
-import { damagedWorkbook, type ZipArchive } from "./zip-archive.js";
+import { damagedWorkbook } from "./damaged-workbook.js";
+import type { ZipArchive } from "./zip-archive.js";
 
 /** Feeds an XML part to `handler`, pausing after each piece so that the caller can pass on what it has gathered. */
 export async function* streamPart(

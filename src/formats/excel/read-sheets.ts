@@ -33,16 +33,16 @@ export async function* readSheets(
     const place = readsOthers ? {} : { Sheet: sheet, HeaderRow };
     context.decide({ Format: format, ...place, ...(Columns && { Columns }) });
     if (readsOthers || others.length === 0) return;
+    const unread = others.map(({ name }) => name);
     context.warn(
-      `${fileName}: only the sheet ${quoteValue(sheet)} was read, and not ${listNames(
-        others.map(({ name }) => name),
-        "or",
-      )}. ` + `To read another, pass ${settingName("Sheet")}.`,
+      `${fileName}: only the sheet ${quoteValue(sheet)} was read, and not ${listNames(unread, "or")}. ` +
+        `To read another, pass ${settingName("Sheet")}.`,
     );
   }
 
   yield* readTable(first.rows(), { fileName, sheet, onHeader }, context);
-  for (const other of readsOthers ? others : []) {
+  if (!readsOthers) return;
+  for (const other of others) {
     yield* readTable(other.rows(), { fileName, sheet: other.name, onHeader() {} }, context);
   }
 }

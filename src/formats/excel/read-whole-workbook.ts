@@ -4,13 +4,13 @@ import { describeError } from "../../errors.js";
 import type { ByteSource, ReadContext, RowBatch } from "../file-format.js";
 import { foreignFile, passwordProtected } from "../foreign-files.js";
 import { filledWidth, type RawCell, type RawRow } from "../tables/raw-row.js";
-import { formulaError, uncalculatedFormula } from "./cell-text.js";
 import { checkWholeWorkbook, type WholeWorkbookFormat } from "./check-whole-workbook.js";
+import { damagedWorkbook } from "./damaged-workbook.js";
+import { formulaError, uncalculatedFormula } from "./formula-cells.js";
 import { numberCell } from "./number-cell.js";
-import { builtInFormat, type NumberFormat, parseNumberFormat } from "./number-format.js";
+import { builtInNumberFormat, type NumberFormat, parseNumberFormat } from "./number-format.js";
 import { readSheets, type Worksheet } from "./read-sheets.js";
 import { isoDateCell } from "./serial-date.js";
-import { damagedWorkbook } from "./zip-archive.js";
 
 const errorTexts = new Map<unknown, string>([
   [0x00, "#NULL!"],
@@ -71,7 +71,8 @@ async function load(source: ByteSource): Promise<WorkBook> {
 function cellReader(date1904: boolean): (cell: CellObject | undefined) => RawCell {
   const formats = new Map<string | number, NumberFormat>();
   function formatOf(code: string | number = 0): NumberFormat {
-    const format = formats.get(code) ?? (typeof code === "number" ? builtInFormat(code) : parseNumberFormat(code));
+    const format =
+      formats.get(code) ?? (typeof code === "number" ? builtInNumberFormat(code) : parseNumberFormat(code));
     formats.set(code, format);
     return format;
   }

@@ -1,7 +1,7 @@
 import { cellTooLong, formatMebibytes, limitExceeded, limits } from "../limits.js";
 import { localName } from "../xml/xml-parser.js";
-import { unescapeText } from "./cell-text.js";
 import { parsePart } from "./parse-part.js";
+import { unescapeText } from "./unescape-text.js";
 import type { ZipArchive } from "./zip-archive.js";
 
 const offsetsPerPage = 65_536;

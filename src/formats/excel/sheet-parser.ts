@@ -2,12 +2,13 @@ import { quoteValue } from "../../errors.js";
 import { cellTooLong, limits, rowTooLong, tooManyColumns } from "../limits.js";
 import type { RawCell, RawRow } from "../tables/raw-row.js";
 import { localName, type RawAttributes, type XmlHandler } from "../xml/xml-parser.js";
-import { formulaError, uncalculatedFormula, unescapeText } from "./cell-text.js";
+import { damagedWorkbook } from "./damaged-workbook.js";
+import { formulaError, uncalculatedFormula } from "./formula-cells.js";
 import { numberCell } from "./number-cell.js";
 import { plainFormat } from "./number-format.js";
 import { isoDateCell } from "./serial-date.js";
+import { unescapeText } from "./unescape-text.js";
 import type { XlsxWorkbook } from "./xlsx-workbook.js";
-import { damagedWorkbook } from "./zip-archive.js";
 
 /** Gathers a worksheet's rows from its XML. Rows with no filled cell are left out, however they are styled. */
 export class SheetParser implements XmlHandler {

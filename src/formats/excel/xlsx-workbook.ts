@@ -1,10 +1,11 @@
 import { quoteValue } from "../../errors.js";
-import { unescapeText } from "./cell-text.js";
-import { builtInFormat, type NumberFormat, parseNumberFormat } from "./number-format.js";
+import { damagedWorkbook } from "./damaged-workbook.js";
+import { builtInNumberFormat, type NumberFormat, parseNumberFormat } from "./number-format.js";
 import { visitPart } from "./parse-part.js";
 import { findMainPart, readRelationships } from "./relationships.js";
 import { SharedStrings } from "./shared-strings.js";
-import { damagedWorkbook, type ZipArchive } from "./zip-archive.js";
+import { unescapeText } from "./unescape-text.js";
+import type { ZipArchive } from "./zip-archive.js";
 
 /** Everything that must be known before a worksheet's cells make sense. */
 export interface XlsxWorkbook {
@@ -68,8 +69,8 @@ async function readFormats(archive: ZipArchive, linked: string | undefined, sign
     },
     signal,
   );
-  for (const id of ids) if (!formats.has(id)) formats.set(id, builtInFormat(id));
-  return ids.map((id) => formats.get(id) ?? builtInFormat(id));
+
+  return ids.map((id) => formats.get(id) ?? builtInNumberFormat(id));
 }
 
 async function isWrittenByRowgate(archive: ZipArchive): Promise<boolean> {

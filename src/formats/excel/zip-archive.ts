@@ -5,6 +5,7 @@ import { unpackEntry } from "../archives/unpack-entry.js";
 import type { ByteSource } from "../file-format.js";
 import { passwordProtected } from "../foreign-files.js";
 import { formatMebibytes, limitExceeded, limits } from "../limits.js";
+import { damagedWorkbook } from "./damaged-workbook.js";
 
 /** A zip file opened by its central directory. Part names match whatever their case and slashes, as they do in Excel. */
 export class ZipArchive {
@@ -80,14 +81,6 @@ export class ZipArchive {
     if (error instanceof RowgateError) return error;
     return damagedWorkbook(this.fileName, `${what} cannot be read (${describeError(error)})`, error);
   }
-}
-
-export function damagedWorkbook(fileName: string, fault: string, cause?: unknown): RowgateError {
-  return new RowgateError("file_broken", {
-    message: `${fileName} is damaged or was cut off: ${fault}.`,
-    hint: "Have it sent again, or open it in a spreadsheet program and save a fresh copy.",
-    cause,
-  });
 }
 
 function partKey(name: string): string {

@@ -88,7 +88,10 @@ export class ColumnLayout {
 function refuseRepeats(place: string, headers: readonly string[]): void {
   const seen = new Set<string>();
   const repeated = new Set<string>();
-  for (const header of headers) (header !== "" && seen.has(header) ? repeated : seen).add(header);
+  for (const header of headers) {
+    if (header !== "" && seen.has(header)) repeated.add(header);
+    seen.add(header);
+  }
   if (repeated.size === 0) return;
   throw new RowgateError("file_ambiguous", {
     message: `${place}: the header has ${listNames([...repeated])} more than once.`,

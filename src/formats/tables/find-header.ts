@@ -37,6 +37,7 @@ export function looksLikeData(row: RawRow): boolean {
   return values.length > 0 && values.length >= texts.length / 3;
 }
 
+/** Whether the row at `index` is a better header than the one at `current`. `texts` are the rows' filled cells. */
 function judge(rows: readonly RawRow[], texts: string[][], index: number, current: number): "yes" | "perhaps" | "no" {
   const row = rows[index];
   const names = texts[index] ?? [];
@@ -46,17 +47,18 @@ function judge(rows: readonly RawRow[], texts: string[][], index: number, curren
   if (!row || names.length < 2 || isValue(names[0] ?? "") || tableRowsBelow < below.length / 2) return "no";
 
   const allNames = !names.some(isValue) && !recursBelow(row, below);
-  const usual = names.some(isUsualName);
-  const contrast = standsOverValues(row, below);
+  const hasUsualName = names.some(isUsualName);
+  const isOverValues = standsOverValues(row, below);
   const previous = rows[index - 1];
-  const gap = previous !== undefined && row.line > (previous.lastLine ?? previous.line) + 1;
+  const followsGap = previous !== undefined && row.line > (previous.lastLine ?? previous.line) + 1;
 
   if (above.every((cells) => cells.length === 1)) {
     // Under a one-word first line, a long run of single values is a one-column table.
-    const prose = readsAsTitle(above[0]?.[0] ?? "");
-    if (index > 3 && !gap && !(allNames && (contrast || usual))) return "no";
-    if (!allNames) return prose && (gap || names.length > 2) && !looksLikeData(row) ? "yes" : "no";
-    if (gap || contrast || usual || (prose && names.length > 2 && below.length > 0)) return "yes";
+    const followsProse = readsAsTitle(above[0]?.[0] ?? "");
+    if (index > 3 && !followsGap && !(allNames && (isOverValues || hasUsualName))) return "no";
+    if (!allNames) return followsProse && (followsGap || names.length > 2) && !looksLikeData(row) ? "yes" : "no";
+    if (followsGap || isOverValues || hasUsualName || (followsProse && names.length > 2 && below.length > 0))
+      return "yes";
     return names.length > 2 && below.length > 0 ? "perhaps" : "no";
   }
 
@@ -64,13 +66,16 @@ function judge(rows: readonly RawRow[], texts: string[][], index: number, curren
   const widest = Math.max(...above.map((cells) => cells.length));
   if (widest >= names.length) {
     // Details such as "Exported, 2024-01-31" can be as wide as a narrow table.
-    const details = above.length <= 10 && widest <= 3 && above.some((cells) => cells.some(isValue));
+    const areDetails = above.length <= 10 && widest <= 3 && above.some((cells) => cells.some(isValue));
     const isTable = (texts[current] ?? []).some(isUsualName);
-    const labelled = above.every(([label = "", ...rest]) => rest.length === 0 || label.endsWith(":"));
-    return (labelled || (gap && details && !isTable)) && contrast && usual ? "yes" : "no";
+    const areLabelled = above.every(([label = "", ...rest]) => rest.length === 0 || label.endsWith(":"));
+    return (areLabelled || (followsGap && areDetails && !isTable)) && isOverValues && hasUsualName ? "yes" : "no";
   }
-  const narrow = widest <= names.length / 2;
-  return [contrast, usual, gap, narrow && (contrast || usual)].filter(Boolean).length >= 2 ? "yes" : "no";
+  const areNarrow = widest <= names.length / 2;
+  return [isOverValues, hasUsualName, followsGap, areNarrow && (isOverValues || hasUsualName)].filter(Boolean).length >=
+    2
+    ? "yes"
+    : "no";
 }
 
 function isValue(text: string): boolean {

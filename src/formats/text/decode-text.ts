@@ -1,5 +1,5 @@
 import { quoteValue, RowgateError } from "../../errors.js";
-import { blockSize, blocksOf } from "../byte-source.js";
+import { blockSize, blocksOf, readStart } from "../byte-source.js";
 import type { ByteSource } from "../file-format.js";
 import { settingName } from "../setting-name.js";
 import { chooseEncoding, type EncodingChoice } from "./choose-encoding.js";
@@ -22,7 +22,7 @@ const pieceBytes = 64 * 1024;
 
 /** A file's text in pieces, read in one pass and without its byte-order mark. No byte is replaced or dropped. */
 export async function* decodeText(source: ByteSource, options: DecodeOptions): AsyncIterable<string> {
-  const head = await source.read(0, Math.min(blockSize, source.size));
+  const head = await readStart(source, blockSize);
   const choice = chooseEncoding(head, options.encoding, options.isXml ?? false);
   const unmarked = new UnmarkedDecoder();
   const decode = choice.encoding === undefined ? unmarked.decode : await decoderFor(source.name, choice);

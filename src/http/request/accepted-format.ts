@@ -1,4 +1,4 @@
-import { mediaTypes, type OutputFormat, outputFormats } from "../../output/render-reply.js";
+import { findOutputFormat, mediaTypes, type OutputFormat, outputFormats } from "../../output/render-reply.js";
 import { looseName } from "../../signatures/names.js";
 
 const otherTypes: Partial<Record<OutputFormat, string>> = { Xml: "text/xml" };
@@ -24,5 +24,5 @@ export function acceptedFormat(accept = ""): OutputFormat {
 /** The format that `Output` names. The engine is left to refuse one that does not exist. */
 export function namedFormat(parameters: Iterable<readonly [string, string]>): OutputFormat | undefined {
   const [, named = ""] = [...parameters].find(([name]) => looseName(name) === "output") ?? [];
-  return outputFormats.find((format) => looseName(format) === looseName(named));
+  return findOutputFormat(named);
 }

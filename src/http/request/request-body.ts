@@ -1,13 +1,12 @@
 import type { Readable } from "node:stream";
 import { RowgateError } from "../../errors.js";
+import { mebibyte } from "../../values/byte-size.js";
 import type { Exchange } from "../exchange.js";
 
 export interface BodyLimit {
   readonly bytes: number;
   refusal(): RowgateError;
 }
-
-const mebibyte = 1024 * 1024;
 
 /** For a form, a JSON body, or the fields of a multipart body together. These are held in memory. */
 export const parametersLimit: BodyLimit = {

@@ -1,6 +1,6 @@
 import type { CallContext } from "../../dispatch/call-context.js";
+import { detectFormat } from "../../formats/detect-format.js";
 import type { ByteSource, FileFormat } from "../../formats/file-format.js";
-import { detectFormat } from "../../formats/read-file.js";
 import { fromXmlName } from "../../output/xml-text.js";
 import { looseName } from "../../signatures/names.js";
 import type { Template } from "../../templates/template.js";

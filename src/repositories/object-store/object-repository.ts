@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { quoteValue, RowgateError } from "../../errors.js";
+import { mebibyte } from "../../values/byte-size.js";
 import { folderEntry } from "../folder-entry.js";
 import type { ByteRange, FileEntry, Repository } from "../repository.js";
 import { encodePath, isAddressable, repositoryPath, underRoot } from "../repository-path.js";
@@ -7,7 +8,6 @@ import { contentGuard, StallGuard } from "../stall-guard.js";
 import { inParts } from "./in-parts.js";
 import type { ObjectStore, PartedUpload, StoredObject } from "./object-store.js";
 
-const mebibyte = 1024 * 1024;
 /** S3 takes 10,000 parts, so a written file may be 78 GiB. */
 const partBytes = 8 * mebibyte;
 /** A larger object is renamed by reading and writing it, as one request to copy it could be refused or seem stalled. */

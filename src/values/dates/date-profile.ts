@@ -1,4 +1,4 @@
-import { counted, detached, type Evidence } from "../evidence.js";
+import { counted, type Evidence, keptExample } from "../evidence.js";
 import { isRealDate } from "./calendar.js";
 import { pairAt, plainReadingsOf } from "./plain-date.js";
 import { type DateReadings, readingsOf, splitDate, yearFirstReading } from "./written-date.js";
@@ -51,7 +51,10 @@ export function addDate(profile: DateProfile, value: string, line: number): Date
 
 /** Records a value of eight characters, in case it is a date such as `20250131`. */
 export function addCompactDate(profile: DateProfile, value: string, line: number): void {
-  const [first, second, third, fourth] = [pairAt(value, 0), pairAt(value, 2), pairAt(value, 4), pairAt(value, 6)];
+  const first = pairAt(value, 0);
+  const second = pairAt(value, 2);
+  const third = pairAt(value, 4);
+  const fourth = pairAt(value, 6);
   if (first < 0 || second < 0 || fourth < 0) return;
   if (third === 19 || third === 20) {
     if (isRealDate(third * 100 + fourth, second, first)) profile.compact.dmy++;
@@ -65,7 +68,7 @@ function addSample(profile: DateProfile, readings: DateReadings, hasFullYear: bo
   // A bit set, to spare building a text key for each value.
   const layout =
     "/.-".indexOf(separator || " ") + 1 + (hasFullYear ? 4 : 0) + (dmy ? 8 : 0) + (mdy ? 16 : 0) + (ymd ? 32 : 0);
-  profile.samples[layout] ??= detached(value);
+  profile.samples[layout] ??= keptExample(value);
 }
 
 function addOrder(profile: DateProfile, readings: DateReadings, dateText: string, line: number): void {

@@ -1,4 +1,4 @@
-import { counted, detached, type Evidence } from "../evidence.js";
+import { counted, type Evidence, keptExample } from "../evidence.js";
 import { integerRanges, isInRange, plainWholeEnd } from "./plain-number.js";
 import { type Decimal, decimalText, readNumber, splitNumber, type WrittenNumber } from "./written-number.js";
 
@@ -67,7 +67,7 @@ export function addNumber(profile: NumberProfile, value: string, line: number): 
   }
   const widths = [widthOf(withPoint, written), widthOf(withComma, written)] as const;
   widen(profile, ...widths);
-  if (written.currency !== undefined) profile.currency ??= detached(written.currency);
+  if (written.currency !== undefined) profile.currency ??= keptExample(written.currency);
   const mixesCurrencies = written.currency !== undefined && written.currency !== profile.currency;
   return mixesCurrencies || Math.min(...widths) === text || looksLikeCode(value, written) ? "code" : "number";
 }
