@@ -20,7 +20,7 @@ import { fileObjectOperations } from "./repositories/file-object-operations.js";
 import { controlOperations } from "./runs/control-operations.js";
 import { processRow } from "./runs/process-row.js";
 import { pruneOperation } from "./runs/prune.js";
-import { rekey } from "./secrets/entry-secrets.js";
+import { rekey } from "./secrets/rekey.js";
 import { postbackOperation } from "./services/postback-operation.js";
 import { requestOperations } from "./services/service-operation.js";
 import { templateOperations } from "./templates/template-operations.js";

@@ -5,9 +5,9 @@ import { checkAccount } from "../inbox/accounts.js";
 import { mailAccountFields } from "../messages/mail-account-fields.js";
 import { describeFileObject } from "../repositories/file-object-type.js";
 import { checkService, describeService } from "../services/service-settings.js";
+import { checkStatement } from "./check-statement.js";
 import { splitEntryKey, storedDocuments } from "./entry-store.js";
 import { classFields, credentialFields, type EntryType, filterFields, statementFields } from "./entry-types.js";
-import { checkStatement } from "./statement-operation.js";
 
 export const entryTypes: readonly EntryType[] = [
   {

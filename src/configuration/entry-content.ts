@@ -2,8 +2,7 @@ import type { z } from "zod";
 import type { CallContext } from "../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { elementData, parseXmlText } from "../imports/engines/item-tree.js";
-import { purposeOf } from "../secrets/entry-secrets.js";
-import { masterKey } from "../secrets/master-key.js";
+import { openText } from "../secrets/entry-secrets.js";
 import { hiddenValue, isEnvironmentReference } from "../secrets/secret-fields.js";
 import { type ItemNode, isNested, type Value } from "../signatures/call.js";
 import { looseName, NameIndex, suggestNames } from "../signatures/names.js";
@@ -33,10 +32,11 @@ export function contentText(value: Value): Value {
 export function nodeText(node: ItemNode): string {
   const { xml, content } = node;
   if (typeof content === "string" && !node.attributes) return content;
-  const [only] = typeof content === "string" || content?.length !== 1 ? [] : content;
-  return (
-    xml ?? JSON.stringify(elementData(only && (typeof only.content !== "string" || only.attributes) ? only : node))
-  );
+  if (xml !== undefined) return xml;
+  const only = typeof content !== "string" && content?.length === 1 ? content[0] : undefined;
+  // A lone child with fields of its own, such as <FileObject …/>, is the entry. One with only text is a field.
+  const isWrapped = only !== undefined && (typeof only.content !== "string" || only.attributes);
+  return JSON.stringify(elementData(isWrapped ? only : node));
 }
 
 /** An entry's fields from XML, JSON, YAML or, where its type has a text field, plain text. */
@@ -48,10 +48,7 @@ export async function readFields(
 ): Promise<Record<string, unknown>> {
   const origin = `The ${type.name} ${quoteValue(key)}`;
   const text = given.startsWith(sealedPrefix)
-    ? (await masterKey(context.runtime.secretSource, context.session, false)).open(
-        given.slice(sealedPrefix.length),
-        purposeOf(type.name, key),
-      )
+    ? await openText(given.slice(sealedPrefix.length), type.name, key, context)
     : given;
   const { textField } = type;
   const start = text.trimStart();

@@ -13,7 +13,7 @@ import { openSecrets, sealText } from "../secrets/entry-secrets.js";
 import { splitSecrets } from "../secrets/secret-fields.js";
 import { readUploadText } from "../templates/parse-template.js";
 import { contentText, entryTypeNamed, readFields } from "./entry-content.js";
-import { findEntry } from "./entry-store.js";
+import { findEntry, findEntryName, writeEntry } from "./entry-store.js";
 import type { EntryType } from "./entry-types.js";
 
 const entryParameters = z.object({
@@ -69,20 +69,14 @@ async function saveEntry(
 
   const sealed =
     Object.keys(secrets).length > 0 ? await sealText(JSON.stringify(secrets), type.name, key, context) : null;
-  const { id } = await session.queryOne<{ id: number }>(
-    stored
-      ? `update rowgate.configuration_entry set configuration_xml = $3, configuration_json = $4, secrets = $5
-         where configuration_type = $1 and configuration_key = $2 returning configuration_entry_id as id`
-      : `insert into rowgate.configuration_entry (configuration_type, configuration_key, configuration_xml, configuration_json, secrets)
-         values ($1, $2, $3, $4, $5) returning configuration_entry_id as id`,
-    [type.name, stored?.key ?? key, content.xml, content.json, sealed],
-  );
+  const entry = { ...content, key: stored?.key ?? key, secrets: sealed };
+  const id = await writeEntry(session, stored ? "update" : "insert", type.name, entry);
   forgetSchema(context);
   try {
     await type.check?.(key, context);
   } catch (error) {
     if (!isDatabaseError(error) || !error.code.startsWith("42")) throw error;
-    const message = `The ${type.name} ${quoteValue(key)} is not valid SQL here: ${databaseMessage(error)}`;
+    const message = `${origin} is not valid SQL here: ${databaseMessage(error)}`;
     throw new RowgateError("bad_configuration", { message, hint: error.hint });
   } finally {
     forgetSchema(context);
@@ -94,8 +88,7 @@ async function identify(
   given: z.output<typeof entryParameters>,
   { session }: CallContext,
 ): Promise<{ type: EntryType; key: string }> {
-  const sql = `select configuration_type as type, configuration_key as key from rowgate.configuration_entry where configuration_entry_id = $1`;
-  const [byId] = given.ID === undefined ? [] : await session.query<{ type: string; key: string }>(sql, [given.ID]);
+  const byId = given.ID === undefined ? undefined : await findEntryName(session, given.ID);
   const { type: typeName = given.ConfigurationType, key = given.ConfigurationKey } = byId ?? {};
   if (!typeName || !key) {
     throw new RowgateError("bad_parameter", {

@@ -2,6 +2,7 @@ import type { Session } from "../database/session.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import type { ServiceSettings } from "../services/service-fields.js";
 import { looseName, suggestNames } from "../signatures/names.js";
+import type { StoredDocuments } from "../transforms/stored-documents.js";
 import type { ClassSettings, FilterSettings, StatementSettings } from "./entry-types.js";
 
 export interface Entry<Settings> {
@@ -73,6 +74,33 @@ export async function requireEntry(session: Session, type: string, key: string):
   });
 }
 
+export async function findEntryName(session: Session, id: number): Promise<{ type: string; key: string } | undefined> {
+  const [found] = await session.query<{ type: string; key: string }>(
+    `select configuration_type as type, configuration_key as key
+     from rowgate.configuration_entry where configuration_entry_id = $1`,
+    [id],
+  );
+  return found;
+}
+
+/** Returns the entry's ID. An update's `key` must be spelt as it is stored. */
+export async function writeEntry(
+  session: Session,
+  action: "insert" | "update",
+  type: string,
+  { key, xml, json, secrets }: Omit<StoredEntry, "id">,
+): Promise<number> {
+  const { id } = await session.queryOne<{ id: number }>(
+    action === "update"
+      ? `update rowgate.configuration_entry set configuration_xml = $3, configuration_json = $4, secrets = $5
+         where configuration_type = $1 and configuration_key = $2 returning configuration_entry_id as id`
+      : `insert into rowgate.configuration_entry (configuration_type, configuration_key, configuration_xml, configuration_json, secrets)
+         values ($1, $2, $3, $4, $5) returning configuration_entry_id as id`,
+    [type, key, xml, json, secrets],
+  );
+  return id;
+}
+
 async function entryKeys(session: Session, type: string): Promise<string[]> {
   const sql =
     "select configuration_key as key from rowgate.configuration_entry where configuration_type = $1 order by 1";
@@ -84,7 +112,7 @@ export function storedDocuments(
   session: Session,
   type: "Transform" | "Schema",
   own: Readonly<Record<string, string>> = {},
-): { read(name: string): Promise<string | undefined> } {
+): StoredDocuments {
   return {
     read: async (name) =>
       Object.hasOwn(own, name) ? own[name] : ((await findEntry(session, type, name))?.xml ?? undefined),

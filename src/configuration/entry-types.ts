@@ -33,7 +33,7 @@ export const statementFields = z.strictObject({
   Effects: z.enum(["read", "database"]).optional(),
 });
 
-const secretNames = [
+const credentialNames = [
   "User",
   "Password",
   "PrivateKey",
@@ -48,7 +48,9 @@ const secretNames = [
   "ConnectionString",
 ];
 
-export const credentialFields = z.strictObject(Object.fromEntries(secretNames.map((each) => [each, text.optional()])));
+export const credentialFields = z.strictObject(
+  Object.fromEntries(credentialNames.map((each) => [each, text.optional()])),
+);
 
 export const filterFields = z.strictObject({ Where: name });
 

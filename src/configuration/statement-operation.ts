@@ -1,12 +1,11 @@
 import type { ClassDefinition } from "../classes/class-definition.js";
 import type { TextResult } from "../database/session.js";
-import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation, PreparedCall } from "../dispatch/operation.js";
 import { type Outcome, rowStatuses } from "../dispatch/outcome.js";
 import { RowSet } from "../dispatch/reply.js";
-import { quoteValue, RowgateError } from "../errors.js";
+import { RowgateError } from "../errors.js";
 import { looseName } from "../signatures/names.js";
-import { BoundStatement, columnsOf, parameterTypes } from "./bound-statement.js";
+import { BoundStatement, columnsOf } from "./bound-statement.js";
 import { type Entry, splitEntryKey } from "./entry-store.js";
 import type { StatementSettings } from "./entry-types.js";
 import { splitSql } from "./split-sql.js";
@@ -64,29 +63,6 @@ export function statementOperation({ key, settings }: Entry<StatementSettings>):
       };
     },
   };
-}
-
-/** Has PostgreSQL read the first of a statement's parts. The others may need what it does. */
-const commandWords = new Set(
-  `alter analyze call close cluster comment copy create declare delete do drop explain fetch grant import insert lock merge move
-   notify reassign refresh reindex reset revoke security select set show table truncate update values with`.split(
-    /\s+/,
-  ),
-);
-
-export async function checkStatement(key: string, { catalogue, session }: CallContext): Promise<void> {
-  splitEntryKey(key);
-  const entry = (await catalogue.configuration()).Statement.find((each) => looseName(each.key) === looseName(key));
-  const parts = splitSql(entry?.settings.Sql ?? "");
-  const [first] = parts;
-  if (!first) throw new RowgateError("bad_configuration", { message: `The Statement ${key} has no SQL.` });
-  await parameterTypes(first, session);
-  const unknown = parts.find(({ words: [start = ""] }) => !commandWords.has(start))?.words[0];
-  if (unknown !== undefined) {
-    throw new RowgateError("bad_configuration", {
-      message: `The Statement ${key} has ${quoteValue(unknown)} where an SQL command that can run in a transaction should start.`,
-    });
-  }
 }
 
 function writeOutcome({ fields, rows: [row], rowCount, command }: TextResult, target: ClassDefinition): Outcome {

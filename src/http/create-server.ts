@@ -6,7 +6,8 @@ import { RowgateError } from "../errors.js";
 import type { RunningEngine } from "../library/running-engine.js";
 import { Monitor } from "../monitoring/monitor.js";
 import { OpenExchanges } from "./open-exchanges.js";
-import { refuseUnreadable, sendError } from "./reply/send-error.js";
+import { refuseUnreadable } from "./reply/refuse-unreadable.js";
+import { sendError } from "./reply/send-error.js";
 import { admitRawUrls, sentUrl } from "./request/raw-urls.js";
 import { findRoute, routes } from "./routes.js";
 import { resolveServerOptions, type ServerOptions } from "./server-options.js";
@@ -93,6 +94,7 @@ async function listen(app: FastifyInstance, host: string, port: number): Promise
       cause,
     });
   });
-  const shown = ["0.0.0.0", "::"].includes(host) ? "localhost" : host.includes(":") ? `[${host}]` : host;
+  const inUrl = host.includes(":") ? `[${host}]` : host;
+  const shown = ["0.0.0.0", "::"].includes(host) ? "localhost" : inUrl;
   return `http://${shown}:${(app.server.address() as AddressInfo).port}`;
 }

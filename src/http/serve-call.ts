@@ -2,7 +2,7 @@ import { RowgateError } from "../errors.js";
 import { renderAnswer } from "../output/render-answer.js";
 import { textOf } from "../signatures/call.js";
 import type { Exchange } from "./exchange.js";
-import { consolePageFor } from "./pages/page-calls.js";
+import { consolePageFor } from "./pages/console-page-for.js";
 import { errorStatuses } from "./reply/error-statuses.js";
 import { contentHeaders } from "./reply/reply-headers.js";
 import { redirect, sendPage } from "./reply/send-text.js";

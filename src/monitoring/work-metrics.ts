@@ -1,8 +1,9 @@
 import type { Session } from "../database/session.js";
+import { rowStatuses } from "../dispatch/outcome.js";
 import { activeStatuses } from "../runs/statuses.js";
 import type { Metric } from "./prometheus-text.js";
 
-const outcomes = ["Created", "Updated", "Unchanged", "Deleted", "Applied", "Skipped", "Failed", "Pending"];
+const outcomes = [...rowStatuses, "Pending"];
 
 /** Shown as 0 while no run has them, so that an alert on one has a series to watch. */
 const watchedStatuses = [...activeStatuses, "Complete", "Error", "Paused"];

@@ -8,6 +8,7 @@ import { fieldElement } from "../output/xml-text.js";
 import { awaitRun } from "../runs/await-run.js";
 import type { Report } from "../runs/run.js";
 import { NameIndex } from "../signatures/names.js";
+import type { PackageFolder } from "./package-folder.js";
 import { availablePackages, describePackage, inlineFiles, type PackageDetails } from "./package-folder.js";
 import { sealSetup } from "./seal-setup.js";
 
@@ -27,7 +28,10 @@ function isAtLeast(version: string, lowest: string): boolean {
   return (differences.find((difference) => difference !== 0) ?? 0) >= 0;
 }
 
-/** Imports a setup document whose files are inlined, whole or not at all. What it requires is installed first, each by itself. */
+/**
+ * Imports a setup document whose files are inlined, whole or not at all. What it requires is installed first, each by
+ * itself. `waiting` names the packages that require this one, so that a circle is refused.
+ */
 export async function installPackage(
   fileName: string,
   text: string,
@@ -58,6 +62,14 @@ export async function installPackage(
   return { ...report, Warnings: [...required, ...report.Warnings] };
 }
 
+export async function installFromDisk(
+  { setupFile }: PackageFolder,
+  context: CallContext,
+  waiting: readonly string[] = [],
+): Promise<Report> {
+  return installPackage(basename(setupFile), await inlineFiles(setupFile), context, waiting);
+}
+
 /** Returns a note for each package that it had to install. */
 async function installRequirements(
   { name, requires }: PackageDetails,
@@ -74,12 +86,7 @@ async function installRequirements(
       const state = installed === undefined ? "is not installed" : `is installed as ${installed}`;
       throw refusal(`${name} requires ${requirement.trim()}, which ${state}.`, "Install that first.");
     }
-    const report = await installPackage(
-      basename(found.setupFile),
-      await inlineFiles(found.setupFile),
-      context,
-      waiting,
-    );
+    const report = await installFromDisk(found, context, waiting);
     if (report.Status !== "Complete")
       throw refusal(`${name} requires ${found.name}, which could not be installed. ${report.Error}`);
     notes.push(

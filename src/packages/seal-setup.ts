@@ -33,7 +33,6 @@ async function sealedItem(xml: string, context: CallContext): Promise<string | u
   if (Object.keys(splitSecrets(settings).secrets).length === 0) return undefined;
   const sealed = sealedPrefix + (await sealText(JSON.stringify(settings), type.name, key, context));
   const parts = { ConfigurationType: type.name, ConfigurationKey: key, ConfigurationJson: sealed };
-  return `<ConfigurationEntryItem>${Object.entries(parts)
-    .map(([name, value]) => fieldElement(name, value))
-    .join("")}</ConfigurationEntryItem>`;
+  const elements = Object.entries(parts).map(([name, value]) => fieldElement(name, value));
+  return `<ConfigurationEntryItem>${elements.join("")}</ConfigurationEntryItem>`;
 }

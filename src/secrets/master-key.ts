@@ -5,7 +5,9 @@ import type { Session } from "../database/session.js";
 import { RowgateError } from "../errors.js";
 
 const shortestSecret = 16;
-const [saltBytes, nonceBytes, tagBytes] = [16, 12, 16];
+const saltBytes = 16;
+const nonceBytes = 12;
+const tagBytes = 16;
 
 /** Seals text with AES-256-GCM, each time under a new key that HKDF derives from the master secret. */
 export class MasterKey {

@@ -47,19 +47,13 @@ function candidatesAmong(entries: readonly FileEntry[], { settings: { Pattern, D
   if (DoneFile === undefined) return wanted.map((entry) => ({ entry }));
   const isDoneFile = namePattern(DoneFile.replace(/\{Name\}/gi, "*"));
   const paths = new Map(files.map(({ path }) => [path.toLowerCase(), path]));
+  const findDoneFile = (folder: string, name: string): string | undefined => {
+    const doneName = DoneFile.replace(/\{Name\}/gi, () => name);
+    return paths.get(posix.join(folder, doneName).toLowerCase());
+  };
   return wanted.flatMap((entry) => {
     const { dir, base, name } = posix.parse(entry.path);
-    const [doneFile] = [base, name].flatMap(
-      (each) =>
-        paths.get(
-          posix
-            .join(
-              dir,
-              DoneFile.replace(/\{Name\}/gi, () => each),
-            )
-            .toLowerCase(),
-        ) ?? [],
-    );
+    const doneFile = findDoneFile(dir, base) ?? findDoneFile(dir, name);
     return doneFile === undefined || isDoneFile(entry.path) ? [] : [{ entry, doneFile }];
   });
 }

@@ -3,8 +3,9 @@ import { Database } from "../database/database.js";
 import { isLostConnection } from "../database/database-errors.js";
 import { onSession } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
+import { disposeOfOriginal } from "./dispose-of-original.js";
 import type { Candidate } from "./settled-files.js";
-import { disposeOfOriginal, takeFile } from "./take-file.js";
+import { takeFile } from "./take-file.js";
 import type { Watch } from "./watch.js";
 
 const transfersAtOnce = 3;
@@ -20,6 +21,11 @@ export async function takeFiles(watch: Watch, candidates: readonly Candidate[]):
     caller.onProgress?.({ phase: "storing", done, total });
   };
   const runIds: number[] = [];
+  // A done file is deleted with the last of the files that it stands for.
+  const sharers = new Map<string | undefined, number>();
+  for (const { doneFile } of candidates) sharers.set(doneFile, (sharers.get(doneFile) ?? 0) + 1);
+  // Connections of its own, since each download holds a transaction until its turn.
+  const database = new Database(runtime.database.url, transfersAtOnce);
 
   /** A file's own fault is noted. When the server or the database is gone, later files must not overtake this one. */
   async function blame(path: string, error: unknown): Promise<void> {
@@ -49,10 +55,6 @@ export async function takeFiles(watch: Watch, candidates: readonly Candidate[]):
     }
   }
 
-  const sharers = new Map<string | undefined, number>();
-  for (const { doneFile } of candidates) sharers.set(doneFile, (sharers.get(doneFile) ?? 0) + 1);
-  // Connections of its own, since each download holds a transaction until its turn.
-  const database = new Database(runtime.database.url, transfersAtOnce);
   const limit = pLimit(transfersAtOnce);
   let isStopped = false;
   let last: Promise<unknown> = Promise.resolve();

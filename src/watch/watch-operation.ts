@@ -40,7 +40,9 @@ export const watchOperation = builtInOperation({
     const noteProblem = (Path: string, error: unknown): void =>
       void Problems.push({ Path, Error: describeError(error) });
     const taken = await withFileObject(settings.FileObject, context, async (repository) => {
-      await (await openOutside(reportTo, "template's reports", settings, repository, context))?.repository.close();
+      // Opened only to check that the reports would not be taken in their turn.
+      const reportPlace = await openOutside(reportTo, "template's reports", settings, repository, context);
+      await reportPlace?.repository.close();
       const copyTo = await openOutside(settings.MoveTo ?? settings.TransferTo, "copies", settings, repository, context);
       const watch: Watch = {
         settings,

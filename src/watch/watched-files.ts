@@ -11,6 +11,8 @@ export interface WatchedFile {
   readonly step: "copy" | "delete" | "stay";
 }
 
+const selectWatchedFiles = `select location, state, sha256, attachment_id as "attachmentId", step from rowgate.watched_file`;
+
 /** Changes whenever the file visibly does. */
 export function stateOf({ size, modified, version }: FileEntry): string {
   return `${size} ${modified ?? ""} ${version ?? ""}`;
@@ -18,10 +20,9 @@ export function stateOf({ size, modified, version }: FileEntry): string {
 
 /** Those beneath a folder, by location. */
 export async function loadWatchedFiles(session: Session, folderLocation: string): Promise<Map<string, WatchedFile>> {
-  const rows = await session.query<WatchedFile>(
-    `select location, state, sha256, attachment_id as "attachmentId", step from rowgate.watched_file where starts_with(location, $1)`,
-    [folderLocation.replace(/\/?$/, "/")],
-  );
+  const rows = await session.query<WatchedFile>(`${selectWatchedFiles} where starts_with(location, $1)`, [
+    folderLocation.replace(/\/?$/, "/"),
+  ]);
   return new Map(rows.map((row) => [row.location, row]));
 }
 
@@ -42,6 +43,6 @@ export async function forgetWatchedFiles(session: Session, locations: readonly s
 }
 
 export async function findWatchedFile(session: Session, location: string): Promise<WatchedFile | undefined> {
-  const sql = `select location, state, sha256, attachment_id as "attachmentId", step from rowgate.watched_file where location = $1`;
+  const sql = `${selectWatchedFiles} where location = $1`;
   return (await session.query<WatchedFile>(sql, [location]))[0];
 }

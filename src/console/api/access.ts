@@ -1,6 +1,7 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { get } from "./call.js";
+import { looseName } from "./loose-name.js";
 import type { List, ListedClass } from "./replies.js";
 
 interface Grants {
@@ -16,8 +17,6 @@ export interface Access extends Grants {
   /** For when tables may have been made. */
   reload(): void;
 }
-
-export const looseName = (name: string): string => name.replace(/[\s_-]+/g, "").toLowerCase();
 
 export async function readGrants(signal: AbortSignal): Promise<Grants> {
   const [{ Token, Allow }, { Items }] = await Promise.all([

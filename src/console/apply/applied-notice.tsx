@@ -6,7 +6,7 @@ import { Notice, ProblemNotice } from "../parts/notice.js";
 import { countOf } from "../parts/values.js";
 import { linkTo } from "../route.js";
 import { OutcomeSummary } from "../runs/outcome-counts.js";
-import { isActive } from "../runs/use-run.js";
+import { isActive } from "../runs/run-status.js";
 
 /** The reply to an Apply that ran now, or to one that was queued. */
 export type Applied = Report | { readonly MessageID: number };

@@ -31,6 +31,14 @@ export function SetupActions({ run, setup, obstacle, onBegun }: SetupActionsProp
   const isPreviewed = previewed.settings === settings;
   const isBlocked = obstacle !== undefined;
   const previewCall = can("ImportFile/Preview") ? "ImportFile/Preview" : "ImportFile/Import";
+  function describeState(): string {
+    if (!can("ImportFile/Import")) return "This token does not allow ImportFile/Import.";
+    if (obstacle !== undefined) return obstacle;
+    return isPreviewed
+      ? "This is what the import would do. Nothing has changed yet."
+      : "A preview tries every row against the real table, and changes nothing.";
+  }
+
   function begin(): void {
     setPreviewed({ ...previewed, settings: "" });
     void action.run(() => post("ImportFile/Import", values).then(onBegun));
@@ -72,14 +80,7 @@ export function SetupActions({ run, setup, obstacle, onBegun }: SetupActionsProp
           <a href={linkTo(["templates", saved.ImportFileTemplateID])}>{saved.ImportFileTemplate}</a>.
         </Notice>
       )}
-      <p class="quiet">
-        {can("ImportFile/Import")
-          ? (obstacle ??
-            (isPreviewed
-              ? "This is what the import would do. Nothing has changed yet."
-              : "A preview tries every row against the real table, and changes nothing."))
-          : "This token does not allow ImportFile/Import."}
-      </p>
+      <p class="quiet">{describeState()}</p>
       {isPreviewed && (
         <Preview key={previewed.round} start={() => post<Report>(previewCall, { ...values, DryRun: true })} />
       )}

@@ -50,6 +50,10 @@ export function SetupPage({ run, onChange }: { run: Run; onChange(): void }) {
   const warnings = inspection?.Warnings.filter((warning) => !/matched nothing in|^No column of/.test(warning)) ?? [];
   const isUnchosen = setup.kind === "none" || (setup.kind === "new" && setup.name.trim() === "");
 
+  function findObstacle(): string | undefined {
+    if (isUnchosen) return "Choose where the file goes first.";
+    return inspection?.Refusal && !reading.isStale ? "Settle the problem above first." : undefined;
+  }
   const discard = () => action.run(() => post("ImportFile/Cancel", { ID }).then(onChange));
   return (
     <Page
@@ -111,18 +115,7 @@ export function SetupPage({ run, onChange }: { run: Run; onChange(): void }) {
           onChange={(source) => setSetup({ ...setup, source })}
         />
       </Card>
-      <SetupActions
-        run={run}
-        setup={setup}
-        obstacle={
-          isUnchosen
-            ? "Choose where the file goes first."
-            : inspection?.Refusal && !reading.isStale
-              ? "Settle the problem above first."
-              : undefined
-        }
-        onBegun={onChange}
-      />
+      <SetupActions run={run} setup={setup} obstacle={findObstacle()} onBegun={onChange} />
     </Page>
   );
 }

@@ -1,5 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
-import { looseName, useAccess } from "../api/access.js";
+import { useAccess } from "../api/access.js";
+import { looseName } from "../api/loose-name.js";
 import type { ListedClass } from "../api/replies.js";
 import { TextField } from "../parts/fields.js";
 import { Empty } from "../parts/notice.js";

@@ -1,5 +1,5 @@
-import { looseName } from "../api/access.js";
 import type { Filter, Values } from "../api/call.js";
+import { looseName } from "../api/loose-name.js";
 import type { Fields, ListedClass } from "../api/replies.js";
 import { textOf } from "../parts/values.js";
 

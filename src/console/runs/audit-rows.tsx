@@ -10,7 +10,7 @@ import { Table } from "../parts/table.js";
 import { linkTo } from "../route.js";
 import { Diff } from "./diff.js";
 import { OutcomeCounts } from "./outcome-counts.js";
-import { isActive } from "./use-run.js";
+import { isActive } from "./run-status.js";
 
 interface AuditRow extends Change {
   readonly RowNumber: number;

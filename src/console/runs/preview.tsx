@@ -4,7 +4,8 @@ import type { Report, Run } from "../api/replies.js";
 import { Loaded } from "../parts/loaded.js";
 import { ProblemNotice } from "../parts/notice.js";
 import { RunReport } from "./run-report.js";
-import { isActive, useRun } from "./use-run.js";
+import { isActive } from "./run-status.js";
+import { useRun } from "./use-run.js";
 
 interface PreviewProps {
   /** Queues the dry run. It is called once, so another preview needs another `key`. */

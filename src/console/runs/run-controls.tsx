@@ -5,14 +5,22 @@ import type { Report, Run } from "../api/replies.js";
 import type { Action } from "../api/use-action.js";
 import { FormDialog } from "../parts/dialog.js";
 import { goTo } from "../route.js";
+import { isActive } from "./run-status.js";
 import { UndoDialog } from "./undo-dialog.js";
-import { isActive } from "./use-run.js";
 
 interface RunControlsProps {
   readonly run: Run;
   readonly hasUndo: boolean;
   readonly action: Action;
   onChange(): void;
+}
+
+interface Control {
+  readonly label: string;
+  /** Of ImportFile. */
+  readonly operation: string;
+  readonly applies: boolean;
+  press(): unknown;
 }
 
 /** Only what the run's status and the token allow. */
@@ -30,33 +38,41 @@ export function RunControls({ run, hasUndo, action, onChange }: RunControlsProps
 
   const steer = (operation: string, Async?: boolean) => post(`ImportFile/${operation}`, { ID, Async }).then(onChange);
   async function setUpAgain(): Promise<void> {
-    goTo([
-      "runs",
-      (await post<Report>("ImportFile/Create", { AttachmentID: PreTransformID ?? 0, Async: false })).ImportFileID,
-    ]);
+    const copy = await post<Report>("ImportFile/Create", { AttachmentID: PreTransformID ?? 0, Async: false });
+    goTo(["runs", copy.ImportFileID]);
   }
-  const buttons: readonly (readonly [label: string, operation: string, applies: boolean, press: () => unknown])[] = [
-    [
-      "Pause",
-      "Pause",
-      isOpen && isUnderWay && Status !== "Awaiting Validation",
-      () => action.run(() => steer("Pause")),
-    ],
-    [
-      "Resume",
-      "Resume",
-      isOpen && (Status === "Paused" || (Status === "Error" && run.Pending > 0)),
-      () => action.run(() => steer("Resume", true)),
-    ],
-    [
-      "Retry failed rows",
-      "Retry",
-      isOpen && hasEnded && Status !== "Cancelled" && run.Failed > 0,
-      () => action.run(() => steer("Retry", true)),
-    ],
-    ["Set up again", "Create", neverRan && PreTransformID !== null, () => action.run(setUpAgain)],
-    ["Cancel…", "Cancel", isUnderWay || Status === "Paused", () => setAsked("cancel")],
-    ["Undo…", "Undo", isOpen && hasEnded && mayHaveWritten, () => setAsked("undo")],
+  const controls: readonly Control[] = [
+    {
+      label: "Pause",
+      operation: "Pause",
+      applies: isOpen && isUnderWay && Status !== "Awaiting Validation",
+      press: () => action.run(() => steer("Pause")),
+    },
+    {
+      label: "Resume",
+      operation: "Resume",
+      applies: isOpen && (Status === "Paused" || (Status === "Error" && run.Pending > 0)),
+      press: () => action.run(() => steer("Resume", true)),
+    },
+    {
+      label: "Retry failed rows",
+      operation: "Retry",
+      applies: isOpen && hasEnded && Status !== "Cancelled" && run.Failed > 0,
+      press: () => action.run(() => steer("Retry", true)),
+    },
+    {
+      label: "Set up again",
+      operation: "Create",
+      applies: neverRan && PreTransformID !== null,
+      press: () => action.run(setUpAgain),
+    },
+    {
+      label: "Cancel…",
+      operation: "Cancel",
+      applies: isUnderWay || Status === "Paused",
+      press: () => setAsked("cancel"),
+    },
+    { label: "Undo…", operation: "Undo", applies: isOpen && hasEnded && mayHaveWritten, press: () => setAsked("undo") },
   ];
   return (
     <>
@@ -70,9 +86,9 @@ export function RunControls({ run, hasUndo, action, onChange }: RunControlsProps
           Download failed rows
         </a>
       )}
-      {buttons
-        .filter(([, operation, applies]) => applies && can(`ImportFile/${operation}`))
-        .map(([label, , , press]) => (
+      {controls
+        .filter(({ operation, applies }) => applies && can(`ImportFile/${operation}`))
+        .map(({ label, press }) => (
           <button key={label} type="button" aria-busy={action.isBusy} onClick={press}>
             {label}
           </button>

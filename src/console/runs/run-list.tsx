@@ -8,7 +8,7 @@ import { Pager } from "../parts/pager.js";
 import { Table } from "../parts/table.js";
 import { Time } from "../parts/values.js";
 import { OutcomeSummary } from "./outcome-counts.js";
-import { isActive, isWaiting, linkToRun } from "./use-run.js";
+import { isActive, isWaiting, linkToRun } from "./run-status.js";
 
 export const realRuns: Filter = ["DryRun", "=", "false"];
 

@@ -12,8 +12,9 @@ import { linkTo } from "../route.js";
 import { RunControls } from "./run-controls.js";
 import { kindOf, realRuns } from "./run-list.js";
 import { RunReport } from "./run-report.js";
+import { isWaiting, linkToRun } from "./run-status.js";
 import { Timeline } from "./timeline.js";
-import { isWaiting, linkToRun, useRun } from "./use-run.js";
+import { useRun } from "./use-run.js";
 
 export function RunPage({ id }: { id: string }) {
   const reply = useRun(id);

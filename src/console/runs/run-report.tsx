@@ -7,7 +7,7 @@ import { Table } from "../parts/table.js";
 import { AuditRows } from "./audit-rows.js";
 import { RunList } from "./run-list.js";
 import { RunProgress } from "./run-progress.js";
-import { isActive } from "./use-run.js";
+import { isActive } from "./run-status.js";
 
 /** What a run or a preview has come to so far. */
 export function RunReport({ run, size }: { run: Run; size?: number }) {

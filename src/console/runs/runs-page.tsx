@@ -5,7 +5,7 @@ import { Options, SelectField, TextField } from "../parts/fields.js";
 import { Page } from "../parts/page.js";
 import { goTo } from "../route.js";
 import { RunList, realRuns } from "./run-list.js";
-import { activeStatuses } from "./use-run.js";
+import { activeStatuses } from "./run-status.js";
 
 const withStatus = (...statuses: string[]): Filter[] => [
   realRuns,

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
-import { looseName, useAccess } from "../api/access.js";
+import { useAccess } from "../api/access.js";
 import { get } from "../api/call.js";
+import { looseName } from "../api/loose-name.js";
 import type { List } from "../api/replies.js";
 import { useReply } from "../api/use-reply.js";
 import { Loaded } from "../parts/loaded.js";

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { CallContext } from "../../dispatch/call-context.js";
+import { rowStatuses } from "../../dispatch/outcome.js";
 import { reachableOperations } from "../../dispatch/reachable-operations.js";
 import { outputFormats } from "../../output/render-reply.js";
 import { errorStatuses } from "../reply/error-statuses.js";
@@ -13,7 +14,7 @@ const optionalText = { type: ["string", "null"] };
 const integer = { type: "integer" };
 const objectOf = (properties: object): object => ({ type: "object", properties });
 const asJson = (schema: object): object => ({ "application/json": { schema } });
-const counts = ["Rows", "Created", "Updated", "Unchanged", "Deleted", "Applied", "Skipped", "Failed", "Pending"];
+const counts = ["Rows", ...rowStatuses, "Pending"];
 
 const components = {
   securitySchemes: {

@@ -19,6 +19,8 @@ export const standardHeaders = {
   "x-content-type-options": "nosniff",
 };
 
+export const bearerChallenge = 'Bearer realm="Rowgate"';
+
 const dressedPolicy = `${everyPolicy}; base-uri 'none'; style-src 'self'; img-src 'self'`;
 
 /** With Trusted Types required and no policy allowed, the browser refuses to parse any text as markup. */

@@ -1,15 +1,14 @@
 import { STATUS_CODES } from "node:http";
-import type { Socket } from "node:net";
 import { toRowgateError } from "../../database/database-errors.js";
 import { RowgateError } from "../../errors.js";
 import { mediaTypes } from "../../output/render-reply.js";
 import { escapeMarkup, notInXml, xmlDeclaration } from "../../output/xml-text.js";
 import { ClientStalled, type Exchange } from "../exchange.js";
 import { errorStatuses } from "./error-statuses.js";
-import { standardHeaders } from "./reply-headers.js";
+import { bearerChallenge } from "./reply-headers.js";
 import { sendPage, sendText } from "./send-text.js";
 
-const asJson = (error: RowgateError): string => `${JSON.stringify({ Error: error })}\n`;
+export const errorJson = (error: RowgateError): string => `${JSON.stringify({ Error: error })}\n`;
 const asMarkup = (text: string): string => escapeMarkup(text.split(notInXml).join("\ufffd"));
 
 /** Once a reply has begun, only a broken connection can tell the client that it is not whole. */
@@ -20,7 +19,7 @@ export function sendError(exchange: Exchange, thrown: unknown, givenStatus?: num
   if (reply.raw.headersSent) return void reply.raw.destroy();
 
   const status = givenStatus ?? (failure instanceof ClientStalled ? 408 : errorStatuses[failure.code]);
-  if (status === 401) reply.header("www-authenticate", 'Bearer realm="Rowgate"');
+  if (status === 401) reply.header("www-authenticate", bearerChallenge);
   if (status === 503) reply.header("retry-after", "5");
   const error = withoutInternals(failure, exchange);
   const [message, hint] = [error.message, error.hint ?? ""].map(asMarkup);
@@ -36,7 +35,7 @@ export function sendError(exchange: Exchange, thrown: unknown, givenStatus?: num
       `<p>${message}</p>\n<p>${hint}</p>\n<p><code>${error.code}</code></p>${signIn}`,
     );
   } else {
-    sendText(exchange, status, mediaTypes.Json, asJson(error));
+    sendText(exchange, status, mediaTypes.Json, errorJson(error));
   }
 }
 
@@ -50,28 +49,4 @@ function withoutInternals(error: RowgateError, { id, principal }: Exchange): Row
       code === "database_unavailable" ? "The database cannot be reached." : "The server could not finish the call.",
     hint: `The server's log has it as request ${id}.`,
   });
-}
-
-const unreadable: Readonly<Record<string, readonly [number, string, string]>> = {
-  HPE_HEADER_OVERFLOW: [431, "The URL and headers are more than 64 KiB.", "Post the parameters as a form or as JSON."],
-  ERR_HTTP_REQUEST_TIMEOUT: [408, "The request's headers took too long to arrive.", "Send it again."],
-};
-
-/** Answers what Node could not read as a request. */
-export function refuseUnreadable({ code }: { code: string }, socket: Socket): void {
-  if (!socket.writable) return void socket.destroy();
-  const [status, message, hint] = unreadable[code] ?? [
-    400,
-    "The request is not valid HTTP.",
-    "In a URL, write a space as %20.",
-  ];
-  const body = asJson(new RowgateError("usage", { message, hint }));
-  const headers = {
-    ...standardHeaders,
-    "content-type": mediaTypes.Json,
-    "content-length": Buffer.byteLength(body),
-    connection: "close",
-  };
-  const head = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
-  socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${head.join("")}\r\n${body}`, () => socket.destroy());
 }

@@ -1,3 +1,4 @@
+import { buffer } from "node:stream/consumers";
 import type { MultipartFile } from "@fastify/multipart";
 import type { Upload } from "../../dispatch/call-context.js";
 import { quoteValue, RowgateError } from "../../errors.js";
@@ -8,7 +9,6 @@ import {
   decodeUtf8,
   inviteBody,
   parametersLimit,
-  readBytes,
   throwCutOff,
   uploadLimit,
 } from "./request-body.js";
@@ -38,7 +38,7 @@ export async function readMultipart(exchange: Exchange): Promise<{ fields: [stri
   let room = parametersLimit.bytes;
   for (let part = await nextPart(); part; part = await nextPart()) {
     if (part.filename) return { fields, file: { name: part.filename, content: contentOf(part) } };
-    const bytes = await readBytes(boundedPieces(exchange, part.file, { ...parametersLimit, bytes: room }));
+    const bytes = await buffer(boundedPieces(exchange, part.file, { ...parametersLimit, bytes: room }));
     room -= bytes.length;
     const isUnusedFileInput = part.filename === "" && bytes.length === 0;
     if (!isUnusedFileInput) fields.push([part.fieldname ?? "", decodeUtf8(bytes)]);

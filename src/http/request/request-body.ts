@@ -1,4 +1,5 @@
 import type { Readable } from "node:stream";
+import { buffer } from "node:stream/consumers";
 import { RowgateError } from "../../errors.js";
 import { mebibyte } from "../../values/byte-size.js";
 import type { Exchange } from "../exchange.js";
@@ -83,12 +84,6 @@ export function throwCutOff(): never {
   });
 }
 
-export async function readBytes(pieces: AsyncIterable<Buffer>): Promise<Buffer> {
-  const read: Buffer[] = [];
-  for await (const piece of pieces) read.push(piece);
-  return Buffer.concat(read);
-}
-
 export function decodeUtf8(bytes: Buffer): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
@@ -102,5 +97,5 @@ export function decodeUtf8(bytes: Buffer): string {
 
 export async function readText(exchange: Exchange, limit = parametersLimit): Promise<string> {
   checkLength(exchange, limit);
-  return decodeUtf8(await readBytes(requestBody(exchange, limit)));
+  return decodeUtf8(await buffer(requestBody(exchange, limit)));
 }

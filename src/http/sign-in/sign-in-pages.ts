@@ -1,7 +1,7 @@
 import { RowgateError } from "../../errors.js";
 import type { Exchange } from "../exchange.js";
 import { sendDressedPage } from "../pages/dressed-page.js";
-import { policyAllowing } from "../reply/reply-headers.js";
+import { bearerChallenge, policyAllowing } from "../reply/reply-headers.js";
 import { redirect } from "../reply/send-text.js";
 import { type BodyLimit, readText } from "../request/request-body.js";
 import type { Services } from "../routes.js";
@@ -32,7 +32,7 @@ export async function serveSignIn(exchange: Exchange, { engine }: Services): Pro
   const secret = new URLSearchParams(await readText(exchange, formLimit)).get("Token")?.trim();
   exchange.principal = secret ? await engine.authenticate(secret) : undefined;
   if (!exchange.principal) {
-    exchange.reply.header("www-authenticate", 'Bearer realm="Rowgate"');
+    exchange.reply.header("www-authenticate", bearerChallenge);
     return sendSignInForm(exchange, 401, "That token is unknown, or has been revoked.");
   }
   setTokenCookie(exchange, secret);

@@ -1,0 +1,1 @@
+export const looseName = (name: string): string => name.replace(/[\s_-]+/g, "").toLowerCase();
