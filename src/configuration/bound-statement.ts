@@ -52,8 +52,9 @@ export class BoundStatement {
   /** Runs each part in turn, and returns the result of the last. */
   async execute(values: readonly Value[], session: Session): Promise<TextResult> {
     let result: TextResult = { rows: [], fields: [], rowCount: 0, command: "" };
-    for (const part of this.#parts)
+    for (const part of this.#parts) {
       result = await session.queryText(part.text, await this.#bind(part, values, session));
+    }
     return result;
   }
 

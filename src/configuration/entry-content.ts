@@ -55,8 +55,9 @@ export async function readFields(
   let data: unknown = text;
   try {
     if (start.startsWith("<")) data = elementData(await parseXmlText(text, origin), textField);
-    else if (start.startsWith("{") || /^\w+:(\s|$)/.test(start) || textField === undefined)
+    else if (start.startsWith("{") || /^\w+:(\s|$)/.test(start) || textField === undefined) {
       data = await parseDefinition(text, origin);
+    }
   } catch (error) {
     if (!type.holdsSecrets) throw error;
     // The parser's own message may quote a password.

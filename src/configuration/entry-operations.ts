@@ -51,11 +51,12 @@ async function saveEntry(
   const { type, key } = await identify(given, context);
   const text = caller.upload ? await readUploadText(caller.upload) : given.ConfigurationXml || given.ConfigurationJson;
   const origin = `The ${type.name} ${quoteValue(key)}`;
-  if (!text)
+  if (!text) {
     throw new RowgateError("bad_parameter", {
       message: `${origin} has no content.`,
       hint: "Give ConfigurationXml or ConfigurationJson.",
     });
+  }
   const stored = await findEntry(session, type.name, key);
   requireExistence(mode, stored !== undefined, origin);
   const fields = type.isDocument ? undefined : await readFields(text, type, key, context);
@@ -64,8 +65,9 @@ async function saveEntry(
     fields && type.holdsSecrets ? splitSecrets(fields, storedSecrets) : { shown: fields, secrets: {} };
   const content = { xml: fields ? null : text, json: shown ? JSON.parse(JSON.stringify(shown)) : null };
   const outcome = { object: "ConfigurationEntry", objectId: String(stored?.id) };
-  if (stored && isDeepStrictEqual([stored.xml, stored.json, storedSecrets], [content.xml, content.json, secrets]))
+  if (stored && isDeepStrictEqual([stored.xml, stored.json, storedSecrets], [content.xml, content.json, secrets])) {
     return { ...outcome, status: "Unchanged" };
+  }
 
   const sealed =
     Object.keys(secrets).length > 0 ? await sealText(JSON.stringify(secrets), type.name, key, context) : null;

@@ -44,8 +44,9 @@ export function statementOperation({ key, settings }: Entry<StatementSettings>):
           if (isQuery && effects === "read" && !isOneRecord) return statement.stream(replyName, values, context);
           const result = await statement.execute(values, session);
           if (result.fields.length === 0) return { RowsAffected: result.rowCount ?? 0 };
-          if (effects === "read" && result.rows.length === 0)
+          if (effects === "read" && result.rows.length === 0) {
             throw new RowgateError("not_found", { message: `${key} found no record.` });
+          }
           const shown = result.fields.map((field) => looseName(field.name) !== statusColumn);
           const columns = (await columnsOf(result, session)).filter((_, index) => shown[index]);
           const rows = result.rows.map((row) => row.filter((_, index) => shown[index]));

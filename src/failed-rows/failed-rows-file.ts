@@ -16,7 +16,7 @@ import { blankRecord } from "./xml/blank-record.js";
 import { importItems, recordsAt, tableRecords } from "./xml/record-choice.js";
 import { writeFailedXml } from "./xml/write-failed-xml.js";
 
-export interface FailedRowsFile {
+interface FailedRowsFile {
   /** Such as `contacts.failed.csv`. */
   readonly name: string;
   /** Made as it is read, which needs the context's connection. */

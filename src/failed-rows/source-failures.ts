@@ -26,8 +26,9 @@ class LineIndex {
       return index;
     }
     for await (const { table, rows } of readAsWritten(file, undefined, (found) => Object.assign(index.layout, found))) {
-      if (index.tables.at(-1)?.columns !== table.columns)
+      if (index.tables.at(-1)?.columns !== table.columns) {
         index.tables.push({ ...table, firstNumber: index.#count + 1 });
+      }
       for (const { line } of rows) index.#add(line);
     }
     return index;

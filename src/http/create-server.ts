@@ -44,8 +44,9 @@ export function createServer(engine: RunningEngine, options: ServerOptions = {})
 
   app.addHook("onRequest", async (request, reply) => {
     const exchange = exchangeOf(request, reply);
-    if (open.isClosing)
+    if (open.isClosing) {
       throw new RowgateError("service_unavailable", { message: "The server is stopping.", hint: "Try again." });
+    }
     if (!request.is404) return;
     const allowed = routes[routeOf(request.raw).route].methods.join(", ");
     reply.header("allow", allowed);

@@ -30,8 +30,9 @@ export class OpenExchanges {
     const known = this.#known.get(request);
     if (known) return known;
     const exchange = new Exchange(request, reply, this.#settings, target);
-    for (const [name, value] of Object.entries({ ...standardHeaders, "x-request-id": exchange.id }))
+    for (const [name, value] of Object.entries({ ...standardHeaders, "x-request-id": exchange.id })) {
       reply.raw.setHeader(name, value);
+    }
     this.#known.set(request, exchange);
     this.#open.add(exchange);
     exchange.ended.then(() => {

@@ -34,8 +34,9 @@ export const routes = {
   health: {
     methods: reading,
     async serve(exchange, { monitor }) {
-      if (!(await monitor.isHealthy()))
+      if (!(await monitor.isHealthy())) {
         throw new RowgateError("database_unavailable", { message: "The database does not answer." });
+      }
       sendText(exchange, 200, mediaTypes.Json, '{"Status":"OK"}\n');
     },
   },
@@ -66,7 +67,7 @@ export const routes = {
   },
 } satisfies Record<string, Route>;
 
-export type RouteName = keyof typeof routes;
+type RouteName = keyof typeof routes;
 
 const pages: readonly RouteName[] = ["sign-in", "sign-out", "health", "metrics", "openapi.json"];
 

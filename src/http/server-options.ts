@@ -35,8 +35,9 @@ export function createLog(destination: pino.DestinationStream = process.stderr):
 /** Empty, or with a slash before and none after. Its characters need no escaping in a URL, a cookie or a page. */
 function checkBasePath(given: string): string {
   const segments = given.split("/").filter((segment) => segment !== "");
-  if (segments.every((segment) => /^(?!\.+$)[\w.~-]+$/.test(segment)))
+  if (segments.every((segment) => /^(?!\.+$)[\w.~-]+$/.test(segment))) {
     return segments.map((segment) => `/${segment}`).join("");
+  }
   throw new RowgateError("usage", {
     message: `The base path cannot be ${quoteValue(given)}.`,
     hint: "Write it as /rowgate or /tools/import, with only letters, digits and . _ ~ -",

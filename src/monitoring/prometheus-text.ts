@@ -1,4 +1,4 @@
-export interface Sample {
+interface Sample {
   /** Such as `_bucket`. */
   readonly suffix?: string;
   /** From fixed lists only: never a caller's text, so they need no escaping and their number is bounded. */

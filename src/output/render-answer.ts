@@ -18,8 +18,9 @@ export async function renderAnswer(
   format: OutputFormat,
   baseHref = "",
 ): Promise<Rendered> {
-  if (reply instanceof FileReply)
+  if (reply instanceof FileReply) {
     return { mediaType: "application/octet-stream", content: reply.content, fileName: reply.name };
+  }
   if (transform) return transform.apply(renderReply(reply, "Xml", className), baseHref);
   const extension = savedExtensions[format];
   return {

@@ -6,8 +6,9 @@ import { writeWorkbook } from "./write-workbook.js";
 
 export function writeExcel({ className, columns, batches }: RowSet): AsyncIterable<Uint8Array> {
   async function* cells(): AsyncIterable<Cell[][]> {
-    for await (const rows of batches)
+    for await (const rows of batches) {
       yield rows.map((row) => columns.map(({ type }, index) => toCell(type, row[index] ?? null)));
+    }
   }
   return writeWorkbook([{ name: className, header: columns.map(({ name }) => name), batches: cells() }]);
 }

@@ -14,7 +14,7 @@ export interface SheetContent {
   readonly batches: AsyncIterable<readonly (readonly Cell[])[]>;
 }
 
-export const mostSheetRows = 1_048_575;
+const mostSheetRows = 1_048_575;
 export const longestCell = 32_767;
 
 /** Streams an xlsx file, as fast as it is read. Text is always written as text, never as a formula. */
@@ -92,6 +92,6 @@ function textCell(attributes: string, text: string): string {
   return `<c ${attributes} t="inlineStr"><is><t xml:space="preserve">${escaped}</t></is></c>`;
 }
 
-export function pastExcelLimit(excess: string): RowgateError {
+function pastExcelLimit(excess: string): RowgateError {
   return new RowgateError("limit_exceeded", { message: `Excel cannot hold ${excess}.`, hint: "Ask for CSV instead." });
 }

@@ -87,8 +87,9 @@ async function installRequirements(
       throw refusal(`${name} requires ${requirement.trim()}, which ${state}.`, "Install that first.");
     }
     const report = await installFromDisk(found, context, waiting);
-    if (report.Status !== "Complete")
+    if (report.Status !== "Complete") {
       throw refusal(`${name} requires ${found.name}, which could not be installed. ${report.Error}`);
+    }
     notes.push(
       ...report.Warnings,
       `${found.name} ${found.version} was installed first, as ImportFile ${report.ImportFileID}.`,

@@ -50,8 +50,9 @@ export async function describePackage(fileName: string, text: string): Promise<P
 export async function openPackage(path: string): Promise<PackageFolder> {
   const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
   const [setupFile, second] = isFolder ? await setupFilesIn(path) : [path];
-  if (setupFile && !second)
+  if (setupFile && !second) {
     return { ...(await describePackage(basename(setupFile), await readSetupText(setupFile))), setupFile };
+  }
   throw new RowgateError("not_found", {
     message: `${path} has ${second ? "several files" : "no file"} called Setup.{Name}.xml.`,
     hint: "Name the package's setup file.",

@@ -17,11 +17,12 @@ async function runMigration(
 ): Promise<Outcome> {
   const { session } = context;
   const owner = context.packageName;
-  if (owner === undefined)
+  if (owner === undefined) {
     throw new RowgateError("not_allowed", {
       message: "Only a package can run a migration.",
       hint: "Install it with rowgate install.",
     });
+  }
   await lockForTransaction(session, "classKeys", "PackageMigration");
   const sha256 = createHash("sha256").update(Sql.replace(/\r\n/g, "\n").trim()).digest("hex");
   const outcome = { object: "PackageMigration", objectId: JSON.stringify([owner, name]) };

@@ -16,8 +16,9 @@ import { repositoryPath } from "./repository-path.js";
 async function settingsOf(name: string, context: CallContext): Promise<Record<string, unknown>> {
   const isUrl = /^[a-z][a-z\d+]*:\/\//i.test(name);
   const hasSlash = /[\\/]/.test(name);
-  if (!isUrl && (await findEntry(context.session, "FileObject", name)))
+  if (!isUrl && (await findEntry(context.session, "FileObject", name))) {
     return readSettings("FileObject", name, context);
+  }
   if (looseName(name) === "database") return { Type: "Database" };
   if (context.caller.isLocal) {
     if (isUrl) return { Url: name };
@@ -38,13 +39,14 @@ interface Opening {
   readonly within?: readonly string[];
 }
 
-export async function openFileObject(name: string, context: CallContext, opening: Opening = {}): Promise<Repository> {
+async function openFileObject(name: string, context: CallContext, opening: Opening = {}): Promise<Repository> {
   const { runtime, session } = context;
   const { outlivesSession, within = [] } = opening;
-  if (within.includes(looseName(name)))
+  if (within.includes(looseName(name))) {
     throw new RowgateError("bad_configuration", {
       message: `The FileObject ${quoteValue(name)} is mounted inside itself.`,
     });
+  }
   const { type, fields } = typeOfFileObject(await settingsOf(name, context), runtime);
   const repository = await type.open(checkFields(fields, type.fields, `The ${type.name} FileObject`, false), {
     knownHostKey: (server, fingerprint) =>

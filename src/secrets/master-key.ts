@@ -68,16 +68,18 @@ export interface SecretSource {
 /** The master key, once it has proved to be the one that this database's secrets are under. `toSeal` makes it so if none is. */
 export async function masterKey(source: SecretSource, session: Session, toSeal: boolean): Promise<MasterKey> {
   const secret = source.secret ?? (source.embeddedHome && (await generatedSecret(source.embeddedHome)));
-  if (!secret)
+  if (!secret) {
     throw new RowgateError("bad_configuration", {
       message: "ROWGATE_SECRET is not set, and stored secrets need it.",
       hint: generateHint,
     });
+  }
   const key = new MasterKey(secret);
-  if (toSeal)
+  if (toSeal) {
     await session.query("insert into rowgate.master_key (fingerprint) values ($1) on conflict do nothing", [
       key.fingerprint,
     ]);
+  }
   const [stored] = await session.query<{ fingerprint: string }>(
     `select fingerprint from rowgate.master_key ${toSeal ? "for share" : ""}`,
   );

@@ -10,7 +10,7 @@ export const hiddenValue = "********";
 const environmentReference = /^\$\{(?:env:)?(\w+)\}$/;
 
 /** A field is secret by its name, at any depth and in any type, a plug-in's too. */
-export function isSecretName(name: string): boolean {
+function isSecretName(name: string): boolean {
   return /(password|passphrase|privatekey|secret|secretaccesskey|accountkey|apikey|token|connectionstring|authorization)$/.test(
     looseName(name),
   );
@@ -38,11 +38,12 @@ export function splitSecrets(
   const shown = mapTexts(fields, (text, name, path) => {
     if (!isSecretName(name) || environmentReference.test(text) || text === "") return text;
     const secret = text === hiddenValue ? stored[path] : text;
-    if (secret === undefined)
+    if (secret === undefined) {
       throw new RowgateError("bad_configuration", {
         message: `${path} is only asterisks, and none is stored.`,
         hint: "Give it.",
       });
+    }
     secrets[path] = secret;
     return hiddenValue;
   });

@@ -12,7 +12,7 @@ import type { XsltFunction } from "./xslt-function.js";
 
 type Values = Readonly<Record<string, string>>;
 
-export interface TransformResult {
+interface TransformResult {
   text: string;
   /** The `xsl:output` method in effect, declared or not. */
   method: string;

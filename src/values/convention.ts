@@ -69,7 +69,7 @@ export function describeConvention(type: ColumnType, convention: Convention): st
   return [convention.dateFormat ?? convention.dateLayout, zone].filter(Boolean).join(", ") || undefined;
 }
 
-export interface SettingFault {
+interface SettingFault {
   field: keyof ValueSettings;
   /** Follows the setting's name, as in `Decimal must be …`. */
   message: string;

@@ -11,7 +11,7 @@ import { storableText, textConverter } from "./text-converter.js";
 import { ValueError } from "./value-error.js";
 
 /** Returns text that PostgreSQL reads as that value whatever its DateStyle and TimeZone, or throws a `ValueError`. */
-export type Converter = (cell: string | TypedCell) => string;
+type Converter = (cell: string | TypedCell) => string;
 
 export type TextConverter = (text: string) => string;
 

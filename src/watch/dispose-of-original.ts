@@ -46,8 +46,9 @@ export async function disposeOfOriginal(watch: Watch, entry: FileEntry): Promise
     await repository.delete(entry.path, signal);
   } catch (error) {
     // A refusal shows that the file is still the one that was taken, so it need not be downloaded to find out.
-    if (error instanceof RowgateError && error.code === "repository_refused")
+    if (error instanceof RowgateError && error.code === "repository_refused") {
       await noteWatchedFile(session, { ...taken, step: "stay" });
+    }
     throw error;
   }
   await forgetWatchedFiles(session, [taken.location]);

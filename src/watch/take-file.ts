@@ -42,8 +42,9 @@ export async function takeFile(
     await turn;
     await lockForTransaction(session, "watchedFile", location);
     const current = await findWatchedFile(session, location);
-    if ((isSame(current) && current.sha256 === sha256) || (isSame(known) && known.sha256 === sha256))
+    if ((isSame(current) && current.sha256 === sha256) || (isSame(known) && known.sha256 === sha256)) {
       throw new NotNew();
+    }
 
     const { Template, TemplateID, Duplicates: duplicates } = settings;
     const runId = await queueUnattended(

@@ -68,10 +68,12 @@ function checkWatch(
   context: CallContext,
 ): ReturnType<typeof unattendedTemplate> {
   repositoryPath(Path);
-  if (MoveTo !== undefined && TransferTo !== undefined)
+  if (MoveTo !== undefined && TransferTo !== undefined) {
     throw refusal("MoveTo deletes the original and TransferTo leaves it, so they cannot go together.");
-  if (!Template && TemplateID === undefined && !context.caller.template)
+  }
+  if (!Template && TemplateID === undefined && !context.caller.template) {
     throw refusal("ImportFile/Watch needs Template or TemplateID.");
+  }
   return unattendedTemplate({ Template, TemplateID }, context);
 }
 

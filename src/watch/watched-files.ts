@@ -38,8 +38,9 @@ export async function noteWatchedFile(
 }
 
 export async function forgetWatchedFiles(session: Session, locations: readonly string[]): Promise<void> {
-  if (locations.length > 0)
+  if (locations.length > 0) {
     await session.query("delete from rowgate.watched_file where location = any($1)", [locations]);
+  }
 }
 
 export async function findWatchedFile(session: Session, location: string): Promise<WatchedFile | undefined> {

@@ -19,8 +19,9 @@ export const writeBack = builtInOperation({
   async run({ ID }, context) {
     const run = requireWhole(await loadRun(context.session, ID), context.caller);
     const places = reportPlacesOf(run);
-    if (places.length === 0)
+    if (places.length === 0) {
       throw new RowgateError("bad_parameter", { message: `The template of ImportFile ${ID} has no ReportTo.` });
+    }
     const Written: (string | undefined)[] = [];
     for (const place of places) Written.push(...(await writeReport(run, place, context)));
     return { Written };

@@ -17,7 +17,7 @@ export interface Problem {
   readonly Hint: string | null;
 }
 
-export class CallError extends Error {
+class CallError extends Error {
   constructor(readonly problem: Problem) {
     super(problem.Message);
   }

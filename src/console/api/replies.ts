@@ -50,7 +50,7 @@ export interface Change {
   readonly After?: Fields | null;
 }
 
-export interface ClassColumn {
+interface ClassColumn {
   readonly Name: string;
   readonly Type: string;
 }

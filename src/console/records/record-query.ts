@@ -19,7 +19,7 @@ export const comparisons = {
 
 export type Comparison = keyof typeof comparisons;
 
-export type Condition = readonly [column: string, comparison: Comparison, value: string];
+type Condition = readonly [column: string, comparison: Comparison, value: string];
 
 /** What the page's address holds, so that a search can be bookmarked and gone back to. */
 export interface RecordQuery {

@@ -9,7 +9,7 @@ import { cutRecords, type WrittenElement } from "./cut-records.js";
 import type { RecordChoice } from "./record-choice.js";
 import { comment, writeRecord } from "./write-record.js";
 
-export interface XmlForm {
+interface XmlForm {
   readonly records: RecordChoice;
   /** A schema will judge the file: the notes go in comments, and what stands outside the records is kept. */
   readonly isValidated: boolean;

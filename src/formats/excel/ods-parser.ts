@@ -6,7 +6,7 @@ import { localName, type RawAttributes, type XmlHandler } from "../xml/xml-parse
 import { odsCell } from "./ods-cell.js";
 
 /** Equal rows are written once, with a count. */
-export interface RowRun {
+interface RowRun {
   readonly sheet: number;
   readonly line: number;
   readonly count: number;

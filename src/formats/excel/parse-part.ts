@@ -34,7 +34,7 @@ export async function parsePart(archive: ZipArchive, part: string, handler: XmlH
   for await (const _ of streamPart(archive, part, handler, signal));
 }
 
-export interface PartVisitor {
+interface PartVisitor {
   /** Names are local. */
   element?(name: string, attributes: RawAttributes, parent: string | undefined): void;
   text?(text: string, parent: string | undefined): void;

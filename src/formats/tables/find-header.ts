@@ -1,7 +1,7 @@
 import { cellText } from "../../values/cell.js";
 import { filledTexts, type RawRow } from "./raw-row.js";
 
-export interface HeaderChoice {
+interface HeaderChoice {
   /** The header's place among the rows given. */
   readonly index: number;
   /** A later row that is as likely to be the header. */
@@ -57,8 +57,9 @@ function judge(rows: readonly RawRow[], texts: string[][], index: number, curren
     const followsProse = readsAsTitle(above[0]?.[0] ?? "");
     if (index > 3 && !followsGap && !(allNames && (isOverValues || hasUsualName))) return "no";
     if (!allNames) return followsProse && (followsGap || names.length > 2) && !looksLikeData(row) ? "yes" : "no";
-    if (followsGap || isOverValues || hasUsualName || (followsProse && names.length > 2 && below.length > 0))
+    if (followsGap || isOverValues || hasUsualName || (followsProse && names.length > 2 && below.length > 0)) {
       return "yes";
+    }
     return names.length > 2 && below.length > 0 ? "perhaps" : "no";
   }
 

@@ -7,7 +7,7 @@ import { FailureNotes } from "./failure-notes.js";
 import type { RawRow } from "./raw-row.js";
 import { isFence, warnOfFooter, warnOfUnits } from "./stray-rows.js";
 
-export interface TableOptions {
+interface TableOptions {
   readonly fileName: string;
   readonly sheet?: string;
   /** Called once, before the first batch. `headerRow` is 0 when there is no header. */

@@ -10,7 +10,7 @@ import { jsonParameters } from "./json-parameters.js";
 import { readMultipart } from "./read-multipart.js";
 import { checkLength, hasBody, readText, requestBody, uploadLimit } from "./request-body.js";
 
-export interface SentCall {
+interface SentCall {
   readonly request: CallRequest;
   readonly file?: Upload | undefined;
 }
@@ -24,8 +24,9 @@ export async function readCall(exchange: Exchange, engine: RunningEngine): Promi
   exchange.callName = `${shape.className}/${shape.operation}`;
   if (!hasBody(exchange)) return { request };
   if (method !== "POST") throw refuseBody(`A ${method} request cannot have a body.`, "Use POST.");
-  if ((headers["content-encoding"] ?? "identity") !== "identity")
+  if ((headers["content-encoding"] ?? "identity") !== "identity") {
     throw refuseBody("A body cannot have a Content-Encoding.", "Send it as it is.");
+  }
 
   const type = headers["content-type"]?.split(";")[0]?.trim().toLowerCase() ?? "";
   if (type === "multipart/form-data") {
@@ -64,11 +65,12 @@ function isFileName({ name, comparison }: Parameter): boolean {
 /** `FileName` names the file for every operation that takes one, so it does not go on as a parameter. */
 function withFile({ call, when }: CallRequest, file: Upload): SentCall {
   const name = textOf(call.values[call.shape.parameters.findIndex(isFileName)]) || file.name;
-  if (name === "")
+  if (name === "") {
     throw new RowgateError("bad_parameter", {
       message: "FileName is blank.",
       hint: "Name the file, as in FileName=contacts.csv.",
     });
+  }
   return {
     request: { call: filterParameters(call, (parameter) => !isFileName(parameter)), when },
     file: { ...file, name },

@@ -20,8 +20,9 @@ export function openContainer(settings: AzureSettings): ContainerClient {
   }
   if (!Account && (AccountKey || !Endpoint)) throw badSettings("Account must be given: the storage account's name.");
   const url = `${Endpoint?.replace(/\/$/, "") ?? `https://${Account}.blob.core.windows.net`}/${Container}`;
-  if (Account && AccountKey)
+  if (Account && AccountKey) {
     return new ContainerClient(url, new StorageSharedKeyCredential(Account, AccountKey), options);
+  }
   return new ContainerClient(`${url}?${SasToken?.replace(/^\?/, "")}`, new AnonymousCredential(), options);
 }
 

@@ -47,8 +47,9 @@ class DatabaseRepository implements Repository {
       ),
     );
     if (rows.length === 0 && repositoryPath(folder) !== "/") throw notFound("folder", folder);
-    for (const row of rows)
+    for (const row of rows) {
       yield toEntry(row, posix.join(repositoryPath(folder), row.name), row.path === prefix + row.name);
+    }
   }
 
   async stat(path: string, signal: AbortSignal): Promise<FileEntry | undefined> {

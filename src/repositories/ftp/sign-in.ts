@@ -51,8 +51,9 @@ async function sendCredentials(connection: FtpConnection): Promise<void> {
   const spell = (text: string) => spellName(text, Encoding)[0] ?? Buffer.from(text).toString("latin1");
   try {
     let reply = await connection.send(`USER ${spell(User)}`);
-    if (reply.code === 331)
+    if (reply.code === 331) {
       reply = await connection.send(`PASS ${spell(Password ?? (User === "anonymous" ? "guest" : ""))}`);
+    }
     if (reply.code >= 300) throw new FTPError(reply);
   } catch (error) {
     if (!(error instanceof FTPError) || (error.code >= 400 && error.code < 430)) throw error;

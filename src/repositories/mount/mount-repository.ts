@@ -13,8 +13,7 @@ export interface Mount {
   readonly readOnly: boolean;
 }
 
-export const isWithin = (path: string, folder: string): boolean =>
-  folder === "/" || `${path}/`.startsWith(`${folder}/`);
+const isWithin = (path: string, folder: string): boolean => folder === "/" || `${path}/`.startsWith(`${folder}/`);
 
 /** The innermost of those that hold the path. */
 export function mountOf<T extends { readonly path: string }>(path: string, mounts: readonly T[]): T | undefined {

@@ -28,8 +28,9 @@ export const mountType: RepositoryType<typeof fields> = {
   async open({ Mounts }, host) {
     const mounts: Mount[] = [];
     try {
-      for (const { Path, FileObject, ReadOnly = false } of Mounts)
+      for (const { Path, FileObject, ReadOnly = false } of Mounts) {
         mounts.push({ path: Path, readOnly: ReadOnly, ...(await host.openPlace(FileObject)) });
+      }
     } catch (error) {
       await new MountRepository(mounts).close();
       throw error;

@@ -1,6 +1,6 @@
 import { RowgateError } from "../../errors.js";
 
-export interface StoreFailure {
+interface StoreFailure {
   /** Absent when no answer came. */
   readonly status: number | undefined;
   /** The store's or the system's code. The libraries' messages and errors may hold signed requests, so they are dropped. */

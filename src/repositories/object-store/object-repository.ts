@@ -103,8 +103,9 @@ export class ObjectRepository implements Repository {
           upload ?? (await this.#request(doing, signal, (ended) => this.#store.beginUpload(key, ended)));
         upload = begun;
         if (part.length > 0) await this.#request(doing, signal, (ended) => begun.add(part, ended), timeouts);
-        if (part.length < partBytes)
+        if (part.length < partBytes) {
           await this.#request(doing, signal, (ended) => begun.complete(ended), partBytes / mebibyte);
+        }
       }
     } catch (error) {
       // Parts that are left behind are billed.

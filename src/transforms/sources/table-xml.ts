@@ -18,7 +18,7 @@ export interface RowXml {
 }
 
 /** A schema would have to declare the `header` attribute for every column, so validation does without it. */
-export type Audience = "stylesheet" | "schema";
+type Audience = "stylesheet" | "schema";
 
 export function placeOfRow(fileName: string, { line, sheet }: { line: number; sheet?: string | undefined }): string {
   return sheet === undefined ? `${fileName}, line ${line}` : `${fileName}, sheet ${quoteValue(sheet)}, row ${line}`;

@@ -1,4 +1,4 @@
-export type FunctionResult = string | number | boolean;
+type FunctionResult = string | number | boolean;
 
 /** A function as the worker declares it. Calls name it by its place in the list. */
 export interface FunctionSignature {

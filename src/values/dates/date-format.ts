@@ -13,7 +13,7 @@ interface Token {
 }
 
 /** A value in the format's shape. `date` is undefined if the calendar has no such day. */
-export interface FormatMatch {
+interface FormatMatch {
   readonly date: CalendarDate | undefined;
   readonly time: WrittenTime | undefined;
 }

@@ -21,7 +21,7 @@ export interface DateProfile {
   compact: { ymd: number; dmy: number; mdy: number };
 }
 
-export type DateKind = "date" | "timestamp" | "timestamptz";
+type DateKind = "date" | "timestamp" | "timestamptz";
 
 const versionLike = /^(?:\d\.\d\d?\.\d\d|\d\d\.\d\.\d\d|\d{4}\.\d\.\d\d?|\d{4}\.\d\d\.\d)$/;
 
