@@ -18,6 +18,7 @@ describe("the Mortgage package", () => {
       expect(counts(again)).toEqual({ Unchanged: again.Rows });
     }
     expect(await db.items("ImportFile/PackageList")).toMatchObject([
+      { Package: "Appraisal", Installed: null },
       { Package: "Mortgage", Version: "1.0.0", Installed: "1.0.0" },
       { Package: "MortgageSample", Requires: "Mortgage 1.0", Installed: "1.0.0" },
     ]);
