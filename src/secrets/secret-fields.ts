@@ -9,7 +9,7 @@ export const hiddenValue = "********";
 
 const environmentReference = /^\$\{(?:env:)?(\w+)\}$/;
 
-/** A field is secret by its name, at any depth and in any type, a plug-in's too. */
+/** A field is secret by its name, in any type, a plug-in's too. Nested fields count, but not those inside a list. */
 function isSecretName(name: string): boolean {
   return /(password|passphrase|privatekey|secret|secretaccesskey|accountkey|apikey|token|connectionstring|authorization)$/.test(
     looseName(name),
