@@ -6,7 +6,8 @@ import { RowgateError } from "../errors.js";
 import type { RunningEngine } from "../library/running-engine.js";
 import { Monitor } from "../monitoring/monitor.js";
 import { OpenExchanges } from "./open-exchanges.js";
-import { refuseUnreadable, sendError } from "./reply/send-error.js";
+import { refuseUnreadable } from "./reply/refuse-unreadable.js";
+import { sendError } from "./reply/send-error.js";
 import { admitRawUrls, sentUrl } from "./request/raw-urls.js";
 import { findRoute, routes } from "./routes.js";
 import { resolveServerOptions, type ServerOptions } from "./server-options.js";
@@ -43,8 +44,9 @@ export function createServer(engine: RunningEngine, options: ServerOptions = {})
 
   app.addHook("onRequest", async (request, reply) => {
     const exchange = exchangeOf(request, reply);
-    if (open.isClosing)
+    if (open.isClosing) {
       throw new RowgateError("service_unavailable", { message: "The server is stopping.", hint: "Try again." });
+    }
     if (!request.is404) return;
     const allowed = routes[routeOf(request.raw).route].methods.join(", ");
     reply.header("allow", allowed);
@@ -93,6 +95,7 @@ async function listen(app: FastifyInstance, host: string, port: number): Promise
       cause,
     });
   });
-  const shown = ["0.0.0.0", "::"].includes(host) ? "localhost" : host.includes(":") ? `[${host}]` : host;
+  const inUrl = host.includes(":") ? `[${host}]` : host;
+  const shown = ["0.0.0.0", "::"].includes(host) ? "localhost" : inUrl;
   return `http://${shown}:${(app.server.address() as AddressInfo).port}`;
 }

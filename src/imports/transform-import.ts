@@ -8,7 +8,7 @@ import type { RunRequest } from "../runs/run.js";
 import { updateRun } from "../runs/run-store.js";
 import { looseName } from "../signatures/names.js";
 import type { Template } from "../templates/template.js";
-import type { Stylesheet } from "../transforms/transformer.js";
+import type { Stylesheet } from "../transforms/stylesheet.js";
 import type { ImportSource } from "./import-source.js";
 import type { ProblemList } from "./problem-list.js";
 

@@ -1,4 +1,5 @@
 import type { ClassDefinition, Column } from "../classes/class-definition.js";
+import { findReference } from "../classes/class-definition.js";
 import { writtenColumn } from "../classes/save/bind-write.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import { RowgateError } from "../errors.js";
@@ -96,7 +97,11 @@ function matchOf(
       if (typeof part === "number") destinations.set(part, { name, column, byName: !Object.hasOwn(proposed, name) });
     }
   }
-  const filled = new Set([...destinations.values()].map(({ column }) => column));
+  const filled = new Set(
+    [...destinations.values()].map(
+      ({ name, column }) => column ?? writtenColumn(target, name) ?? findReference(target, name)?.column,
+    ),
+  );
   const unfilled = writableColumns(target).filter((column) => !filled.has(column));
   return { destinations, unfilled: unfilled.map(({ name }) => name) };
 }

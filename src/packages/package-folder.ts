@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { withUpload } from "../dispatch/file-input.js";
 import { quoteValue, RowgateError } from "../errors.js";
 import { parseXmlText } from "../imports/engines/item-tree.js";
+import { encodedField } from "../output/xml-text.js";
 import { readUploadText } from "../templates/parse-template.js";
 
 export interface PackageDetails {
@@ -49,8 +50,9 @@ export async function describePackage(fileName: string, text: string): Promise<P
 export async function openPackage(path: string): Promise<PackageFolder> {
   const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
   const [setupFile, second] = isFolder ? await setupFilesIn(path) : [path];
-  if (setupFile && !second)
+  if (setupFile && !second) {
     return { ...(await describePackage(basename(setupFile), await readSetupText(setupFile))), setupFile };
+  }
   throw new RowgateError("not_found", {
     message: `${path} has ${second ? "several files" : "no file"} called Setup.{Name}.xml.`,
     hint: "Name the package's setup file.",
@@ -101,8 +103,4 @@ export async function inlineFiles(setupFile: string): Promise<string> {
     contents.set(whole, encodedField(field ?? "", bytes));
   }
   return text.replace(fileReference, (whole) => contents.get(whole) ?? whole);
-}
-
-export function encodedField(name: string, content: Buffer | string): string {
-  return `<${name} Encoding="Base64">${Buffer.from(content).toString("base64")}</${name}>`;
 }

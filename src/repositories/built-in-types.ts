@@ -1,6 +1,6 @@
 import { Database } from "../database/database.js";
 import { azureType } from "./azure/azure-type.js";
-import { databaseType } from "./database-type.js";
+import { databaseType } from "./database/database-type.js";
 import { ftpType } from "./ftp/ftp-type.js";
 import { localType } from "./local/local-type.js";
 import { memoryType } from "./memory/memory-type.js";

@@ -5,7 +5,9 @@ import type { Session } from "../database/session.js";
 import { RowgateError } from "../errors.js";
 
 const shortestSecret = 16;
-const [saltBytes, nonceBytes, tagBytes] = [16, 12, 16];
+const saltBytes = 16;
+const nonceBytes = 12;
+const tagBytes = 16;
 
 /** Seals text with AES-256-GCM, each time under a new key that HKDF derives from the master secret. */
 export class MasterKey {
@@ -66,16 +68,18 @@ export interface SecretSource {
 /** The master key, once it has proved to be the one that this database's secrets are under. `toSeal` makes it so if none is. */
 export async function masterKey(source: SecretSource, session: Session, toSeal: boolean): Promise<MasterKey> {
   const secret = source.secret ?? (source.embeddedHome && (await generatedSecret(source.embeddedHome)));
-  if (!secret)
+  if (!secret) {
     throw new RowgateError("bad_configuration", {
       message: "ROWGATE_SECRET is not set, and stored secrets need it.",
       hint: generateHint,
     });
+  }
   const key = new MasterKey(secret);
-  if (toSeal)
+  if (toSeal) {
     await session.query("insert into rowgate.master_key (fingerprint) values ($1) on conflict do nothing", [
       key.fingerprint,
     ]);
+  }
   const [stored] = await session.query<{ fingerprint: string }>(
     `select fingerprint from rowgate.master_key ${toSeal ? "for share" : ""}`,
   );

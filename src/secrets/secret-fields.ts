@@ -9,8 +9,8 @@ export const hiddenValue = "********";
 
 const environmentReference = /^\$\{(?:env:)?(\w+)\}$/;
 
-/** A field is secret by its name, at any depth and in any type, a plug-in's too. */
-export function isSecretName(name: string): boolean {
+/** A field is secret by its name, in any type, a plug-in's too. Nested fields count, but not those inside a list. */
+function isSecretName(name: string): boolean {
   return /(password|passphrase|privatekey|secret|secretaccesskey|accountkey|apikey|token|connectionstring)$/.test(
     looseName(name),
   );
@@ -39,11 +39,12 @@ export function splitSecrets(
     const isSecret = isSecretName(name) || path.startsWith("Headers.");
     if (!isSecret || environmentReference.test(text) || text === "") return text;
     const secret = text === hiddenValue ? stored[path] : text;
-    if (secret === undefined)
+    if (secret === undefined) {
       throw new RowgateError("bad_configuration", {
         message: `${path} is only asterisks, and none is stored.`,
         hint: "Give it.",
       });
+    }
     secrets[path] = secret;
     return hiddenValue;
   });

@@ -10,11 +10,9 @@ import { FunctionTable } from "./xslt/function-table.js";
 import type { RunRequest, RunResult, SourceRecord, XsltHost, XsltJobs } from "./xslt/xslt-jobs.js";
 import type { XsltFunction } from "./xslt-function.js";
 
-export type { Stylesheet };
-
 type Values = Readonly<Record<string, string>>;
 
-export interface TransformResult {
+interface TransformResult {
   text: string;
   /** The `xsl:output` method in effect, declared or not. */
   method: string;

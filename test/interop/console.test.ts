@@ -81,8 +81,11 @@ test("a file is dropped, mapped, previewed, run and undone, and its markup stays
 test("a file picked by keyboard, whose dates read two ways, makes a new table once a setting settles them", async () => {
   workForTest(db.engine);
   const page = await open();
+  // Before the focus, so that the browser is intercepting choosers by the time of the key.
+  const choosing = page.waitForEvent("filechooser");
   await page.getByLabel("Drop files here").focus();
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.keyboard.press("Space")]);
+  await page.keyboard.press("Space");
+  const chooser = await choosing;
   await chooser.setFiles({
     name: "visits.csv",
     mimeType: "text/csv",

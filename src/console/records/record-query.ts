@@ -1,5 +1,5 @@
-import { looseName } from "../api/access.js";
 import type { Filter, Values } from "../api/call.js";
+import { looseName } from "../api/loose-name.js";
 import type { Fields, ListedClass } from "../api/replies.js";
 import { textOf } from "../parts/values.js";
 
@@ -19,7 +19,7 @@ export const comparisons = {
 
 export type Comparison = keyof typeof comparisons;
 
-export type Condition = readonly [column: string, comparison: Comparison, value: string];
+type Condition = readonly [column: string, comparison: Comparison, value: string];
 
 /** What the page's address holds, so that a search can be bookmarked and gone back to. */
 export interface RecordQuery {

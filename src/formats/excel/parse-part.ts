@@ -2,7 +2,8 @@ import { formatMebibytes, limitExceeded, limits } from "../limits.js";
 import { createDecoder, type Decoder, InvalidBytes } from "../text/decoders.js";
 import { sniffEncoding } from "../text/sniff-encoding.js";
 import { localName, type RawAttributes, type XmlHandler, XmlParser } from "../xml/xml-parser.js";
-import { damagedWorkbook, type ZipArchive } from "./zip-archive.js";
+import { damagedWorkbook } from "./damaged-workbook.js";
+import type { ZipArchive } from "./zip-archive.js";
 
 /** Feeds an XML part to `handler`, pausing after each piece so that the caller can pass on what it has gathered. */
 export async function* streamPart(
@@ -33,7 +34,7 @@ export async function parsePart(archive: ZipArchive, part: string, handler: XmlH
   for await (const _ of streamPart(archive, part, handler, signal));
 }
 
-export interface PartVisitor {
+interface PartVisitor {
   /** Names are local. */
   element?(name: string, attributes: RawAttributes, parent: string | undefined): void;
   text?(text: string, parent: string | undefined): void;

@@ -1,13 +1,13 @@
 import type { Readable } from "node:stream";
+import { buffer } from "node:stream/consumers";
 import { RowgateError } from "../../errors.js";
+import { mebibyte } from "../../values/byte-size.js";
 import type { Exchange } from "../exchange.js";
 
 export interface BodyLimit {
   readonly bytes: number;
   refusal(): RowgateError;
 }
-
-const mebibyte = 1024 * 1024;
 
 /** For a form, a JSON body, or the fields of a multipart body together. These are held in memory. */
 export const parametersLimit: BodyLimit = {
@@ -84,12 +84,6 @@ export function throwCutOff(): never {
   });
 }
 
-export async function readBytes(pieces: AsyncIterable<Buffer>): Promise<Buffer> {
-  const read: Buffer[] = [];
-  for await (const piece of pieces) read.push(piece);
-  return Buffer.concat(read);
-}
-
 export function decodeUtf8(bytes: Buffer): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
@@ -103,5 +97,5 @@ export function decodeUtf8(bytes: Buffer): string {
 
 export async function readText(exchange: Exchange, limit = parametersLimit): Promise<string> {
   checkLength(exchange, limit);
-  return decodeUtf8(await readBytes(requestBody(exchange, limit)));
+  return decodeUtf8(await buffer(requestBody(exchange, limit)));
 }

@@ -1,24 +1,12 @@
 import { posix } from "node:path";
-import { z } from "zod";
-import { openAttachment, storeAttachment } from "../attachments/attachment-store.js";
-import type { Database } from "../database/database.js";
-import type { Session } from "../database/session.js";
-import { quoteValue, RowgateError } from "../errors.js";
-import { blockSize } from "../formats/byte-source.js";
-import { text } from "../templates/field-types.js";
-import type { FileEntry, Repository, RepositoryType } from "./repository.js";
-import { repositoryPath } from "./repository-path.js";
-
-const fields = z.strictObject({ Root: text.default("/") });
-
-/** Files kept as Attachments that have a path. A folder exists while it holds a file. */
-export function databaseType(connect: () => Database): RepositoryType<typeof fields> {
-  return {
-    name: "Database",
-    fields,
-    open: async ({ Root }) => databaseRepository(connect(), Root),
-  };
-}
+import { openAttachment, storeAttachment } from "../../attachments/attachment-store.js";
+import type { Database } from "../../database/database.js";
+import type { Session } from "../../database/session.js";
+import { quoteValue, RowgateError } from "../../errors.js";
+import { blockSize } from "../../formats/byte-source.js";
+import { folderEntry } from "../folder-entry.js";
+import type { ByteRange, FileEntry, Repository } from "../repository.js";
+import { encodePath, repositoryPath, underRoot } from "../repository-path.js";
 
 /** Closing it closes `database`. */
 export function databaseRepository(database: Database, root: string): Repository {
@@ -42,11 +30,11 @@ class DatabaseRepository implements Repository {
 
   constructor(database: Database, root: string) {
     this.#database = database;
-    this.#root = root === "/" ? "" : root;
+    this.#root = root;
   }
 
   locate(path: string): string {
-    return `database:${this.#whole(path).split("/").map(encodeURIComponent).join("/")}`;
+    return `database:${encodePath(this.#whole(path))}`;
   }
 
   async *list(folder: string, signal: AbortSignal): AsyncIterable<FileEntry> {
@@ -59,8 +47,9 @@ class DatabaseRepository implements Repository {
       ),
     );
     if (rows.length === 0 && repositoryPath(folder) !== "/") throw notFound("folder", folder);
-    for (const row of rows)
+    for (const row of rows) {
       yield toEntry(row, posix.join(repositoryPath(folder), row.name), row.path === prefix + row.name);
+    }
   }
 
   async stat(path: string, signal: AbortSignal): Promise<FileEntry | undefined> {
@@ -69,21 +58,17 @@ class DatabaseRepository implements Repository {
     const [row] = await this.#use(signal, (session) =>
       session.query<FileRow>(sql, [whole, `${whole.replace(/\/$/, "")}/`]),
     );
-    if (!row && repositoryPath(path) === "/") return { path: "/", kind: "folder", size: 0, modified: undefined };
+    if (!row && repositoryPath(path) === "/") return folderEntry("/");
     return row && toEntry(row, repositoryPath(path), row.path === whole);
   }
 
-  async *read(
-    path: string,
-    { start, end = Infinity }: { start: number; end?: number | undefined },
-    signal: AbortSignal,
-  ): AsyncIterable<Uint8Array> {
+  async *read(path: string, { start, end = Infinity }: ByteRange, signal: AbortSignal): AsyncIterable<Uint8Array> {
     const { id, size } = await this.#use(signal, (session) => this.#find(path, session));
     const stop = Math.min(end, Number(size));
-    for (let at = start; at < stop; at += blockSize - (at % blockSize)) {
-      yield await this.#use(signal, async (session) =>
-        (await openAttachment(session, id)).read(at, Math.min(stop, at + blockSize - (at % blockSize))),
-      );
+    for (let at = start; at < stop; ) {
+      const blockEnd = Math.min(stop, at + blockSize - (at % blockSize));
+      yield await this.#use(signal, async (session) => (await openAttachment(session, id)).read(at, blockEnd));
+      at = blockEnd;
     }
   }
 
@@ -147,14 +132,12 @@ class DatabaseRepository implements Repository {
   }
 
   #whole(path: string): string {
-    return repositoryPath(this.#root + repositoryPath(path));
+    return underRoot(this.#root, path);
   }
 }
 
 function toEntry({ size, modified, version }: FileRow, path: string, isFile: boolean): FileEntry {
-  return isFile
-    ? { path, kind: "file", size: Number(size), modified, version }
-    : { path, kind: "folder", size: 0, modified: undefined };
+  return isFile ? { path, kind: "file", size: Number(size), modified, version } : folderEntry(path);
 }
 
 function notFound(kind: string, path: string): RowgateError {
