@@ -13,6 +13,8 @@ export class Connection {
   readonly client: PoolClient;
   #tail: Promise<unknown> = Promise.resolve();
   #onSent: (() => void) | undefined;
+  #hasCopied = false;
+  #awaitsCopy = false;
 
   constructor(client: PoolClient) {
     this.client = client;
@@ -21,7 +23,7 @@ export class Connection {
   send<Row extends QueryResultRow>(config: QueryConfig): Promise<QueryResult<Row>> {
     return this.#inTurn(() => {
       const sent = this.client.query<Row>(config);
-      if (config.values) this.#tellOnceSent();
+      if (config.values && !this.#awaitsCopy) this.#tellOnceSent();
       return sent;
     });
   }
@@ -31,6 +33,7 @@ export class Connection {
     const handleCopyInResponse = (target: CopyTarget): void => {
       target.sendCopyFromChunk(data);
       target.endCopyFrom();
+      this.#hasCopied = true;
       this.#tellOnceSent();
     };
     return this.#inTurn(
@@ -43,8 +46,13 @@ export class Connection {
     );
   }
 
-  /** Resolves when the next statement that has values has reached the server, which is then busy with it. */
+  /**
+   * Resolves when the next statement that has values has reached the server, which is then busy with it. After a COPY it
+   * waits for the next COPY, which takes longer than any look-up before it, and may never come.
+   */
   whenServerBusy(): Promise<void> {
+    this.#awaitsCopy = this.#hasCopied;
+    this.#hasCopied = false;
     return new Promise((resolve) => {
       this.#onSent = () => resolve();
     });

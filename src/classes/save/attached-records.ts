@@ -6,8 +6,8 @@ import type { ClassDefinition } from "../class-definition.js";
 import { parameterConverter } from "../convert-value.js";
 import { recordIdSql, splitRecordId } from "../record-id.js";
 import { createDraft, type Draft } from "./draft.js";
-import { readByKey } from "./read-records.js";
 import { primaryKeyOf } from "./record-key.js";
+import { stageByKey } from "./staged-rows.js";
 
 /** Checks that `Object` and `ObjectID` name a record, and spells both as searches will. */
 export async function resolveAttachedRecords(
@@ -59,17 +59,32 @@ async function resolveIds(
     else probes.set(probe, draft);
   }
   if (probes.size === 0) return;
-  const found = await readByKey(owner, primaryKeyOf(owner), recordIdSql(owner), [...probes.keys()], session);
   const missing: number[] = [];
-  for (const [probe, draft] of probes) {
-    const id = found.get(probe)?.[0];
-    if (id) {
-      draft.values[idAt] = id;
-      continue;
+  for (const { drafts: group, staged, joins, keyValues } of stageByKey(owner, primaryKeyOf(owner), [
+    ...probes.keys(),
+  ])) {
+    const isSpeltAlike =
+      owner.primaryKey.length === 1 && owner.primaryKey[0]?.type.kind === "integer" && keyValues.length > 0;
+    // The converter spells an integer as PostgreSQL does, so only those that are missing need come back.
+    const { rows } = await session.queryText(
+      `select ${staged.place()}, t.rowgate_id from ${staged.sql}
+       left join (select *, ${recordIdSql(owner)} as rowgate_id from ${owner.relation} t) t on ${joins}
+       ${isSpeltAlike ? `where t.${owner.primaryKey[0]?.sql} is null` : ""}`,
+      staged.bindings.values,
+    );
+    const ids = new Map(rows.map(([place, id]) => [Number(place), id]));
+    for (const [place, probe] of group.entries()) {
+      const draft = probes.get(probe);
+      const id = ids.has(place) ? ids.get(place) : probe.values[owner.primaryKey[0]?.position ?? 0];
+      if (!draft) continue;
+      if (id) {
+        draft.values[idAt] = id;
+        continue;
+      }
+      const message = `Column "ObjectID": no ${owner.name} has the ID ${quoteValue(draft.values[idAt] ?? "")}.`;
+      draft.outcome = failed(new RowgateError("not_found", { message, hint: "Check Object and ObjectID." }));
+      missing.push(draft.row.position);
     }
-    const message = `Column "ObjectID": no ${owner.name} has the ID ${quoteValue(draft.values[idAt] ?? "")}.`;
-    draft.outcome = failed(new RowgateError("not_found", { message, hint: "Check Object and ObjectID." }));
-    missing.push(draft.row.position);
   }
   order.read(owner.oid, async () => missing);
 }

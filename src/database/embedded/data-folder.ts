@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { open, readdir, readFile, rename, rm } from "node:fs/promises";
+import { totalmem } from "node:os";
 import path from "node:path";
 import { type Binaries, programPath } from "./binaries.js";
 import type { Notify } from "./patience.js";
@@ -13,7 +14,7 @@ const initialSettings = {
   timezone: "UTC",
   log_timezone: "UTC",
   max_connections: "200",
-  shared_buffers: "256MB",
+  shared_buffers: `${bufferMegabytes()}MB`,
   work_mem: "32MB",
   maintenance_work_mem: "256MB",
   temp_buffers: "64MB",
@@ -27,6 +28,12 @@ const initialSettings = {
   log_min_error_statement: "panic",
   log_checkpoints: "off",
 };
+
+/** An eighth of memory, up to what the indexes of ten million rows need. It is taken only as it is used. */
+function bufferMegabytes(): number {
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.min(1024, Math.max(256, Math.floor(memory / 8 / 2 ** 20)));
+}
 
 const draftPrefix = "initdb-";
 
