@@ -16,6 +16,9 @@ export async function search(bench) {
       if (!response.ok) throw new Error(await response.text());
       return response.json();
     };
+    // A server's first second goes to opening connections and compiling, import or no import.
+    for (let round = 0; round < 10; round++)
+      await Promise.all(Array.from({ length: 10 }, () => send("Branch/Search?name=Branch 7")));
     const body = await openAsBlob(bench.path("contact.csv"));
     let isImporting = true;
     const searches = [];

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { Session } from "../../database/session.js";
 import { WriteBehind } from "../../database/write-behind.js";
 import type { RowBatch, SourceTable } from "../../formats/file-format.js";
@@ -51,6 +52,8 @@ export function storeRows(
         characters += packed.length;
         if (rows.length >= chunkRows || characters >= mostChunkCharacters) await flush();
       }
+      // Reading seldom waits, so without this each statement of another call would wait for a whole chunk.
+      await setImmediate();
     }
     await flush();
     return { rows: stored, tableCount: tableIndex + 1 };
