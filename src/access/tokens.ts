@@ -5,7 +5,7 @@ import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { quoteValue, RowgateError } from "../errors.js";
-import { type MergeRecord, readMergeRecords } from "../messages/compose/merge-record.js";
+import { requireRecordId } from "../messages/compose/merge-record.js";
 import type { Principal } from "./principal.js";
 
 /** A secret is 256 random bits, so a quick hash is enough. */
@@ -51,13 +51,11 @@ const pattern = z
   .trim()
   .regex(/^(\*|[^/*]+)\/(\*|[^/*]+)$/, "it must be Class/Operation, with * for the whole of either");
 
-async function recordOf(className = "", id = "", context: CallContext): Promise<MergeRecord> {
+async function recordOf(className = "", id = "", context: CallContext): Promise<{ name: string; id: string }> {
   if (!className || !id)
     throw new RowgateError("bad_parameter", { message: "Object and ObjectID must be given together." });
   const target = await context.catalogue.get(className);
-  const record = (await readMergeRecords(target, [id], context)).get(id);
-  if (record) return record;
-  throw new RowgateError("not_found", { message: `No ${target.name} has the ID ${quoteValue(id)}.` });
+  return { name: target.objectName, id: await requireRecordId(target, id, context) };
 }
 
 export const tokenOperations: readonly Operation[] = [

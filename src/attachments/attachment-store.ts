@@ -20,6 +20,20 @@ export async function storeAttachment(session: Session, upload: Upload, caller: 
   return id;
 }
 
+/** Names the record that an Attachment belongs to. */
+export async function bindAttachment(
+  session: Session,
+  id: number,
+  object: string,
+  objectId: string | null | undefined,
+): Promise<void> {
+  await session.query("update rowgate.attachment set object = $2, object_id = $3 where attachment_id = $1", [
+    id,
+    object,
+    objectId,
+  ]);
+}
+
 /** Replaces an Attachment's bytes. */
 export async function storeContent(session: Session, id: number, upload: Upload, caller: Storer): Promise<void> {
   await session.query("delete from rowgate.attachment_block where attachment_id = $1", [id]);

@@ -5,8 +5,8 @@ import { readById } from "../classes/save/read-records.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
-import { quoteValue, RowgateError } from "../errors.js";
-import { readMergeRecords } from "./compose/merge-record.js";
+import { RowgateError } from "../errors.js";
+import { requireRecordId } from "./compose/merge-record.js";
 
 const whose = {
   Object: z.string().optional().describe("Whose inbox it is. The record that the token stands for when absent."),
@@ -34,8 +34,7 @@ async function recipientsOf(
   if (!isOwn && !canRead(caller.principal, { className: "Message", builtIn: true }))
     throw new RowgateError("not_allowed", { message: "Another's inbox needs the right to Message/Search." });
   const target = await catalogue.get(className);
-  const ownId = (await readMergeRecords(target, [id], context)).get(id)?.id;
-  if (!ownId) throw new RowgateError("not_found", { message: `No ${target.name} has the ID ${quoteValue(id)}.` });
+  const ownId = await requireRecordId(target, id, context);
   const recipients: [string[], string[]] = [[target.objectName], [ownId]];
   for (const { targetOid, columns, targetColumns } of target.foreignKeys) {
     const group = targetOid === target.oid ? undefined : await catalogue.findByOid(targetOid);

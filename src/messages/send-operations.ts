@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { storeAttachment } from "../attachments/attachment-store.js";
+import { bindAttachment, storeAttachment } from "../attachments/attachment-store.js";
 import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js";
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation } from "../dispatch/operation.js";
 import { failed, type Outcome } from "../dispatch/outcome.js";
-import { problemsOf, RowgateError } from "../errors.js";
+import { problemsOf, RowgateError, resultOrProblem } from "../errors.js";
 import { type Composed, Composer } from "./compose/composer.js";
 import { bindSend, type SendParameters, sendParameters } from "./compose/send-parameters.js";
 import { deliverMail } from "./outbox/deliver-mail.js";
@@ -98,7 +98,7 @@ const send: Operation = {
     return {
       runMany: (rows, context) =>
         queueMail(
-          rows.map(({ values }) => problemsOf(() => parse(values))[0] ?? parse(values)),
+          rows.map(({ values }) => resultOrProblem(() => parse(values))),
           context,
         ),
       check: async (values) => problemsOf(() => parse(values)),
@@ -111,11 +111,7 @@ const send: Operation = {
           context,
         );
         if (outcome?.error) throw outcome.error;
-        if (upload)
-          await session.query(
-            "update rowgate.attachment set object = 'Message', object_id = $2 where attachment_id = $1",
-            [upload, outcome?.objectId],
-          );
+        if (upload) await bindAttachment(session, upload, "Message", outcome?.objectId);
         return deliveryOf(Number(outcome?.objectId), context);
       },
     };

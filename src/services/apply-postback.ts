@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type { z } from "zod";
+import { bindAttachment } from "../attachments/attachment-store.js";
 import type { CallContext, Upload } from "../dispatch/call-context.js";
 import { explainFailure, isRowFailure } from "../dispatch/set-failure.js";
 import { describeError, quoteValue, RowgateError } from "../errors.js";
@@ -10,7 +11,7 @@ import { importData, importProblem, isPartlyIn, retryImport, storeBytes, type Ve
 import type { postbackParameters } from "./postback-operation.js";
 import { loadRequest, requestOfToken, type ServiceRequest, updateRequest } from "./request-store.js";
 import type { Step } from "./service-fields.js";
-import { inherited, lineageOf } from "./service-settings.js";
+import { settingsOf } from "./service-settings.js";
 import { type Fields, fieldsOf, fillSignature, serviceContext } from "./service-signatures.js";
 import { flatFields, kindOf, parseData } from "./vendor-data.js";
 
@@ -58,9 +59,7 @@ export async function applyPostback(
 }
 
 async function stepOf({ service }: ServiceRequest, name: string, { catalogue }: CallContext): Promise<Step> {
-  const { Steps = [] } = inherited(
-    lineageOf(service, (await catalogue.configuration()).Service).map(({ settings }) => settings),
-  );
+  const { Steps = [] } = settingsOf(service, (await catalogue.configuration()).Service);
   const step = Steps.find(({ Name }) => looseName(Name) === looseName(name));
   if (step) return step;
   throw new RowgateError("unknown_operation", {
@@ -135,8 +134,7 @@ async function keepPostback(
   context: CallContext,
 ): Promise<number> {
   const attachmentId = await storeBytes(fileName, body, context);
-  const sql = "update rowgate.attachment set object = 'ServiceRequest', object_id = $2 where attachment_id = $1";
-  await context.session.query(sql, [attachmentId, id]);
+  await bindAttachment(context.session, attachmentId, "ServiceRequest", String(id));
   return attachmentId;
 }
 

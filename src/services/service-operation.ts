@@ -6,20 +6,20 @@ import { builtInOperation, idParameter } from "../dispatch/built-in-operation.js
 import type { CallContext } from "../dispatch/call-context.js";
 import type { Operation, PreparedCall } from "../dispatch/operation.js";
 import { failed, type Outcome } from "../dispatch/outcome.js";
-import { problemsOf, quoteValue, RowgateError } from "../errors.js";
-import { readMergeRecords } from "../messages/compose/merge-record.js";
+import { problemsOf, RowgateError } from "../errors.js";
+import { requireRecordId } from "../messages/compose/merge-record.js";
 import { enqueueCall } from "../queue/queued-calls.js";
 import { callOf } from "../signatures/call.js";
 import type { CallResult } from "./call-service.js";
 import { loadRequest, openRequest, type ServiceRequest } from "./request-store.js";
 import type { ServiceSettings } from "./service-fields.js";
-import { inherited, lineageOf, parameterNamesOf } from "./service-settings.js";
+import { parameterNamesOf, settingsOf } from "./service-settings.js";
 
 /** Each Service whose key names a class, as an operation of that class. */
 export function serviceOperations(entries: readonly Entry<ServiceSettings>[]): Operation[] {
   return entries
     .filter(({ key }) => key.includes("/"))
-    .map(({ key }) => serviceOperation(key, inherited(lineageOf(key, entries).map(({ settings }) => settings))));
+    .map(({ key }) => serviceOperation(key, settingsOf(key, entries)));
 }
 
 function serviceOperation(key: string, settings: ServiceSettings): Operation {
@@ -38,9 +38,7 @@ function serviceOperation(key: string, settings: ServiceSettings): Operation {
       const parse = bindParameters(key, parameters, shape);
       const recordOf = async ({ ID }: z.output<typeof parameters>, context: CallContext): Promise<string | null> => {
         if (!target || ID === undefined) return null;
-        const id = (await readMergeRecords(target, [ID], context)).get(ID)?.id;
-        if (id) return id;
-        throw new RowgateError("not_found", { message: `No ${target.name} has the ID ${quoteValue(ID)}.` });
+        return requireRecordId(target, ID, context);
       };
       const open = async (
         values: Parameters<typeof parse>[0],

@@ -32,7 +32,7 @@ export function describeService(given: unknown, { serviceTypes }: Runtime): { sc
 }
 
 /** The entry, then its BaseService, and so on. */
-export function lineageOf(key: string, entries: readonly Entry<ServiceSettings>[]): Entry<ServiceSettings>[] {
+function lineageOf(key: string, entries: readonly Entry<ServiceSettings>[]): Entry<ServiceSettings>[] {
   const lineage: Entry<ServiceSettings>[] = [];
   for (let wanted: string | undefined = key; wanted !== undefined; wanted = lineage.at(-1)?.settings.BaseService) {
     const entry = entries.find((each) => looseName(each.key) === looseName(wanted ?? ""));
@@ -43,8 +43,13 @@ export function lineageOf(key: string, entries: readonly Entry<ServiceSettings>[
 }
 
 /** Each entry's fields over those of its base. */
-export function inherited<Settings extends object>(lineage: readonly Settings[]): Settings {
+function inherited<Settings extends object>(lineage: readonly Settings[]): Settings {
   return Object.assign({}, ...lineage.toReversed());
+}
+
+/** A service's settings with those that it inherits. Secrets stay sealed. */
+export function settingsOf(key: string, entries: readonly Entry<ServiceSettings>[]): ServiceSettings {
+  return inherited(lineageOf(key, entries).map(({ settings }) => settings));
 }
 
 async function requireLineage(key: string, { catalogue, session }: CallContext): Promise<Entry<ServiceSettings>[]> {

@@ -3,7 +3,7 @@ import { parameterConverter } from "../../classes/convert-value.js";
 import { recordIdSql, splitRecordId } from "../../classes/record-id.js";
 import { readById } from "../../classes/save/read-records.js";
 import type { CallContext } from "../../dispatch/call-context.js";
-import { problemsOf } from "../../errors.js";
+import { problemsOf, quoteValue, RowgateError } from "../../errors.js";
 import { displayText } from "../../output/display-value.js";
 import { looseName } from "../../signatures/names.js";
 import { fillPattern, parseTextPattern, patternBinder } from "../../signatures/substitution.js";
@@ -48,6 +48,13 @@ export async function readMergeRecords(
     if (cells) records.set(given, { name: target.objectName, id: cells.at(-1) ?? given, columns, cells });
   }
   return records;
+}
+
+/** The ID as the table spells it, of a record that must exist. */
+export async function requireRecordId(target: ClassDefinition, id: string, context: CallContext): Promise<string> {
+  const found = (await readMergeRecords(target, [id], context)).get(id)?.id;
+  if (found) return found;
+  throw new RowgateError("not_found", { message: `No ${target.name} has the ID ${quoteValue(id)}.` });
 }
 
 /** Fills the `{Field}` placeholders of a template's text, once. */

@@ -1,4 +1,4 @@
-import { storeAttachment } from "../../attachments/attachment-store.js";
+import { bindAttachment, storeAttachment } from "../../attachments/attachment-store.js";
 import { isDatabaseError, isRowFault } from "../../database/database-errors.js";
 import type { Session } from "../../database/session.js";
 import { storableText } from "../../database/sql-text.js";
@@ -113,10 +113,6 @@ async function insertMessage(
 async function attach(name: string, bytes: Buffer, owner: Parent, { session, caller }: CallContext): Promise<number> {
   const content = blocksOf(bufferSource(name, bytes));
   const id = await storeAttachment(session, { name, content }, { ...caller, onProgress: undefined });
-  await session.query("update rowgate.attachment set object = $2, object_id = $3 where attachment_id = $1", [
-    id,
-    owner.name,
-    owner.id,
-  ]);
+  await bindAttachment(session, id, owner.name, owner.id);
   return id;
 }
