@@ -239,3 +239,12 @@ test("a caller that is stopped lets the mail under way finish, and leaves the re
   await db.engine.work({ untilIdle: true });
   expect([count, await statuses()]).toEqual([3, ["Sent", "Sent", "Sent"]]);
 });
+
+test("a file that came with one mail belongs to it, and AttachmentID sends it with another", async () => {
+  const received = await useSmtp();
+  const ToAddress = "ada@example.com";
+  const { MessageID } = await send({ ToAddress }, { file: { name: "rates.txt", content: "Rates" } });
+  const [{ AttachmentID }] = await db.items(`Attachment/Search?Object=Message&ObjectID=${MessageID}`);
+  await send({ ToAddress, AttachmentID: String(AttachmentID) });
+  expect(received[1].attachments).toMatchObject([{ filename: "rates.txt", content: Buffer.from("Rates") }]);
+});

@@ -237,3 +237,25 @@ test("a file's rows call it with what their Lookups find, and a row whose Lookup
   expect(report).toMatchObject({ Status: "Complete", Applied: 2, Failed: 1 });
   expect(seen.map(({ url }) => url).sort()).toEqual([`/cars/${a}`, `/cars/${b}`].sort());
 });
+
+test("a service can be scheduled", async () => {
+  const seen = await service("Nightly", () => ({}), { Url: "/cars/{ID}" });
+  await db.call("Car/Schedule/Nightly?ID=4&Schedule=Daily at 3am");
+  expect(seen).toEqual([]);
+  await db.sql("update rowgate.schedule set next_run = now() - interval '1 hour'");
+  await db.engine.work({ untilIdle: true });
+  expect(seen).toMatchObject([{ url: "/cars/4" }]);
+  expect(await requestsOf("Nightly")).toMatchObject([{ Status: "Complete", ObjectID: "4" }]);
+});
+
+test.each([
+  ["Object", '{"a":"b"}', "application/json", { a: "b" }],
+  ["Json", '{"a":"b"}', "application/xml", { a: "b" }],
+  ["Xml", "<r><a>b</a></r>", "application/json", { a: "b" }],
+  ["Text", '{"a":"b"}', "application/json", '{"a":"b"}'],
+  ["Void", "{broken", "application/json", null],
+])("ReturnType %s decides how the reply is read", async (ReturnType, body, type, expected) => {
+  await service(`As${ReturnType}`, () => ({ headers: { "content-type": type }, body }), { ReturnType });
+  const { Status, Reply } = await db.call(`Car/As${ReturnType}?ID=1`);
+  expect([Status, Reply]).toEqual(["Complete", expected]);
+});

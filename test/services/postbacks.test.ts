@@ -119,3 +119,15 @@ test("the repeat of a postback that is partly in gets the same error, until its 
     2,
   ]);
 });
+
+test("the vendor gets the reply of a step's ResponseMethod", async () => {
+  const vendor = await startMockServer(() => ({}));
+  const Steps = { Ask: { ResponseMethod: "Loan/Select?ID={ObjectID}", CompleteStep: true } };
+  await saveEntry(db.engine, "Service", "Loan/Offer", { Url: vendor.url, PostbackUrl: http.url, Async: true, Steps });
+  await db.call("Loan/Offer?ID=2");
+  const token = vendor.requests[0].headers["rowgate-postback-token"];
+  const { status, json } = await http.post("ServiceRequest.ashx/Ask", "application/json", '{"ObjectID":"1"}', {
+    token,
+  });
+  expect([status, json]).toMatchObject([200, { LoanID: 2 }]);
+});
